@@ -1,0 +1,1 @@
+"""The `dlr` command: one thin module for each subcommand."""

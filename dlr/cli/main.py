@@ -1,0 +1,94 @@
+"""Parses the command line, runs one subcommand and turns bad input into exit status 2.
+
+A subcommand is a module of this package with `add_arguments(parser)` and `run(arguments) -> int`.
+Only the one asked for is imported.
+"""
+
+import argparse
+import logging
+import os
+import sys
+import time
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from dlr.errors import InputError
+
+COMMANDS = {
+    "demo": "run the service on an embedded broker and simulated lines",
+    "run": "run the rating service",
+    "check": "validate a configuration",
+    "simulate": "publish synthetic telemetry for a configuration",
+    "rate": "rate one case from flags, or a table of cases",
+    "conductors": "list the conductor catalogue",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+MOST_FAULTS_SHOWN = 100
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parser(words[0] if words else "").parse_args(words)
+        _log_to_standard_error(arguments.log_level)
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        _report(error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has all it wants (`| head`); keep the flush at exit from failing again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+class _PrintVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # slow to import, and needed only here
+
+        print(f"dlr {version('dlr')}")
+        parser.exit()
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dlr", description="Dynamic rating of overhead power lines.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # No abbreviations: a new flag must never make a user's script ambiguous.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"dlr.cli.{name}")
+            command.set_defaults(run=module.run)
+            command.add_argument(
+                "--log-level",
+                choices=("debug", "info", "warning", "error"),
+                default="info",
+                help="least severity logged to standard error",
+            )
+            module.add_arguments(command)
+    return parser
+
+
+def _log_to_standard_error(level: str) -> None:
+    formatter = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%SZ")
+    formatter.converter = time.gmtime
+    handler = logging.StreamHandler()
+    handler.setFormatter(formatter)
+    # Libraries stay at warnings: their debug output can hold credentials.
+    logging.basicConfig(level=logging.WARNING, handlers=[handler])
+    logging.getLogger("dlr").setLevel(level.upper())
+
+
+def _report(error: InputError) -> None:
+    for fault in error.faults[:MOST_FAULTS_SHOWN]:
+        print(f"dlr: {fault}", file=sys.stderr)
+    if (more := len(error.faults) - MOST_FAULTS_SHOWN) > 0:
+        print(f"dlr: and {more} more faults", file=sys.stderr)

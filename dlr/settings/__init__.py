@@ -1,0 +1,1 @@
+"""The service's configuration: its models, and loading them from a file."""

@@ -1,0 +1,19 @@
+"""A line: sections and equipment in series, with one current."""
+
+from pydantic import Field
+
+from dlr.settings.base import MethodName, Model, TopicId
+from dlr.settings.equipment import Amperes, Equipment
+from dlr.settings.sections import Section
+
+
+class Line(Model):
+    id: TopicId
+    name: str | None = None
+    method: MethodName | None = None
+    voltage_kv: float | None = Field(default=None, gt=0, le=2500)
+    static_rating_a: Amperes | None = None
+    direct_current: bool = False
+    max_age_s: float = Field(default=120.0, gt=0)
+    sections: tuple[Section, ...] = ()
+    equipment: tuple[Equipment, ...] = ()

@@ -1,0 +1,30 @@
+"""A section: a stretch of a line with one conductor, direction and weather."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from dlr.settings.base import Label, MethodName, Model
+
+
+class Section(Model):
+    id: Label
+    conductor: str
+    stations: tuple[str, ...] = Field(min_length=1)
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    method: MethodName | None = None
+    subconductors: int = Field(default=1, ge=1, le=16)
+    elevation_m: float = Field(default=0.0, ge=-500, le=9000)
+    height_m: float = Field(default=10.0, gt=0, le=400)
+    terrain: Literal["open", "obstructed", "ridge"] = "open"
+    sheltered: bool = False
+    azimuth_deg: float | None = Field(default=None, ge=0, le=360)
+    length_km: float | None = Field(default=None, gt=0, le=5000)
+    emissivity: float | None = Field(default=None, ge=0, le=1)
+    absorptivity: float | None = Field(default=None, ge=0, le=1)
+    calm_floor: bool = False
+    admissible_temperature_c: float | None = Field(default=None, ge=20, le=300)
+    emergency_temperature_c: float | None = Field(default=None, ge=20, le=300)
+    hot_spot_excess_k: float = Field(default=0.0, ge=0, le=100)
+    clearance_temperature_c: float | None = Field(default=None, ge=-60, le=1000)

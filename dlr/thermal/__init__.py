@@ -1,0 +1,1 @@
+"""The physics of a conductor, on arrays. It knows no configuration, clock or I/O."""
