@@ -1,9 +1,10 @@
 """What every configuration model shares: strictness, and the types of ids and method names."""
 
 import unicodedata
+from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
 
 from dlr.thermal.methods import method_names
 
@@ -38,6 +39,12 @@ def _method_name(name: str) -> str:
     return name
 
 
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path
+
+
+RelativePath = Annotated[Path, AfterValidator(_beside_the_file)]
 Label = Annotated[str, AfterValidator(_label)]
 TopicId = Annotated[Label, AfterValidator(_topic_level)]
 MethodName = Annotated[str, AfterValidator(_method_name)]

@@ -1,6 +1,7 @@
 """The broker, the database and the service's own HTTP address."""
 
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from pydantic import SecretStr
 
@@ -14,6 +15,18 @@ class Mqtt(Model):
     username: str | None = None
     password: SecretStr | None = None
     ca_file: Path | None = None
+
+    @property
+    def host(self) -> str:
+        return urlsplit(self.url).hostname or ""
+
+    @property
+    def port(self) -> int:
+        return urlsplit(self.url).port or (8883 if self.uses_tls else 1883)
+
+    @property
+    def uses_tls(self) -> bool:
+        return urlsplit(self.url).scheme == "mqtts"
 
 
 class InfluxDb(Model):

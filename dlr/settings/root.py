@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from dlr.settings.base import MethodName, Model
+from dlr.settings.base import MethodName, Model, RelativePath
 from dlr.settings.connections import Http, InfluxDb, Mqtt
 from dlr.settings.equipment import AirTemperature
 from dlr.settings.lines import Line
@@ -29,7 +29,7 @@ class Fallback(Model):
 class Settings(Model):
     version: Literal[1] = 1
     interval_s: int = Field(default=10, ge=1, le=86_400)
-    state_dir: Path = Path("state")
+    state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
     method: MethodName = DEFAULT_METHOD
     short_term_minutes: tuple[Annotated[int, Field(ge=1, le=1440)], ...] = (15,)
     mqtt: Mqtt = Mqtt()
