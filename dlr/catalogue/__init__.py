@@ -1,0 +1,55 @@
+"""The conductors that ship with dlr, found by name."""
+
+import csv
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+
+from dlr.catalogue.names import normalised_name
+from dlr.errors import Fault, InputError
+from dlr.thermal.conductor import PROPERTY_RANGES, TEXT_PROPERTIES, Conductor
+
+__all__ = ["all_conductors", "conductor", "normalised_name", "source_of"]
+
+FILES = ("gost.csv", "international.csv")
+GOST_SOURCE = "STO 143-2013, annex А"
+
+
+def conductor(name: str) -> Conductor:
+    """The catalogue's conductor of this name, however it is spaced, cased or transliterated."""
+    return _built(_key_of(name))
+
+
+def all_conductors() -> tuple[Conductor, ...]:
+    return tuple(map(_built, _entries()))
+
+
+def source_of(name: str) -> str:
+    """Where the catalogue's figures for this conductor come from."""
+    return _entries()[_key_of(name)].get("source", GOST_SOURCE)
+
+
+def _key_of(name: str) -> str:
+    key = normalised_name(str(name))
+    if key in _entries():
+        return key
+    near = [repr(_entries()[match]["name"]) for match in get_close_matches(key, _entries())]
+    advice = f"did you mean {' or '.join(near)}?" if near else "`dlr conductors` lists them"
+    raise InputError(Fault("conductor", f"got {name!r}, expected a catalogue name; {advice}"))
+
+
+@cache
+def _built(key: str) -> Conductor:
+    entry = _entries()[key]
+    texts = {name: entry[name] for name in TEXT_PROPERTIES if entry.get(name)}
+    numbers = {name: float(entry[name]) for name in PROPERTY_RANGES if entry.get(name)}
+    return Conductor(**texts, **numbers)
+
+
+@cache
+def _entries() -> dict[str, dict[str, str]]:
+    entries = {}
+    for file in FILES:
+        lines = Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines()
+        entries |= {normalised_name(row["name"]): row for row in csv.DictReader(lines)}
+    return entries
