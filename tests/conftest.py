@@ -1,0 +1,48 @@
+"""Fixtures for real servers and real weather, and the settings of property tests."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.paths import SHARED
+from tests.support.servers import InfluxDb, Mosquitto, can_run
+
+# The same examples on every run, and no verdict that depends on the machine's load.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def _serve(server, tmp_path_factory):
+    if not can_run(server):
+        give_up = pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip
+        give_up(f"needs Docker, or {server.program}, which `make test` fetches on Debian")
+    return server(tmp_path_factory.mktemp(server.program))
+
+
+@pytest.fixture
+def mosquitto(tmp_path_factory):
+    with _serve(Mosquitto, tmp_path_factory) as broker:
+        yield broker
+
+
+@pytest.fixture
+def influxdb(tmp_path_factory):
+    with _serve(InfluxDb, tmp_path_factory) as database:
+        yield database
+
+
+@pytest.fixture
+def shared_weather():
+    """Real weather records, which are not ours to distribute."""
+    folder = SHARED / "data" / "weather"
+    if not folder.is_dir():
+        pytest.skip(f"no weather records in {folder}")
+    return folder
