@@ -19,7 +19,7 @@ from tests.support.runners import Container, Process, docker_runs
 from tests.support.waiting import wait_until
 
 HOST = "127.0.0.1"
-MOSQUITTO_IMAGE = "eclipse-mosquitto:2.0.20"
+MOSQUITTO_IMAGE = "eclipse-mosquitto:2.0.22"
 INFLUXDB_IMAGE = "influxdb:1.8.10"
 TIMEOUT_S = 60
 

@@ -1,0 +1,53 @@
+PYTHON ?= python3
+UV ?= uv
+WORKERS ?= 4
+
+BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--generate-hashes --custom-compile-command "make lock" --extra demo
+
+.PHONY: help demo test lint format lock install install-dev
+.NOTPARALLEL:
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
+
+demo: install ## run the service on simulated lines; ARGS go to `dlr demo`
+	@$(BIN)/dlr demo $(ARGS)
+
+test: lint ## lint, check types and run the tests; ARGS go to pytest
+	@$(BIN)/python -m tests.support.servers
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal -ra $(ARGS)
+
+lint: install-dev ## lint and check types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+format: install-dev ## format the code and apply the linter's fixes
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+lock: ## bring the lock files in line with pyproject.toml (needs uv); ARGS go to uv
+	$(COMPILE) --output-file requirements.lock $(ARGS)
+	$(COMPILE) --group dev --constraint requirements.lock --output-file requirements-dev.lock $(ARGS)
+
+install: .venv/requirements.lock .venv/pyproject.toml ## install dlr into .venv
+
+install-dev: .venv/requirements-dev.lock .venv/pyproject.toml ## the same, with the tools for tests
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "dlr needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo missing)."; \
+		echo "Name another one: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
+	$(PYTHON) -m venv --clear .venv
+
+# .venv keeps a copy of each file that it was built from, so only a real change installs again.
+.venv/%.lock: %.lock | $(BIN)/pip
+	@cmp -s $< $@ || { echo "Installing $< into .venv"; $(PIP_INSTALL) --require-hashes -r $<; }
+	@cp $< $@
+
+.venv/pyproject.toml: pyproject.toml | $(BIN)/pip
+	@cmp -s $< $@ || $(PIP_INSTALL) --no-deps --editable .
+	@cp $< $@
