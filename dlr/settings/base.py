@@ -1,10 +1,24 @@
-"""What every configuration model shares: strictness, and the types of ids and method names."""
+"""What every configuration model shares: strictness, and the types of ids, lists and paths.
 
+A validator raises `ValueError("expected …")`; the loader adds the place, the key and the value.
+"""
+
+import os.path
 import unicodedata
+from collections.abc import Hashable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from dlr.thermal.methods import method_names
 
@@ -13,14 +27,32 @@ LONGEST_ID = 200
 
 class Model(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        hide_input_in_errors=True,
     )
+
+
+def expecting(description: str) -> WrapValidator:
+    """For a union: one plain message in place of one for each of its branches."""
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise ValueError(f"expected {description}") from None
+
+    return WrapValidator(validate)
 
 
 def _label(text: str) -> str:
     if not text or text != text.strip() or len(text) > LONGEST_ID:
         raise ValueError(f"expected 1 to {LONGEST_ID} characters, with no space at either end")
-    if any(unicodedata.category(character) in ("Cc", "Cs", "Cn") for character in text):
+    if not text.isprintable() and {"Cc", "Cs", "Cn", "Zl", "Zp"} & {
+        unicodedata.category(character) for character in text
+    }:
         raise ValueError("expected printable text on one line")
     if text.endswith("\\"):
         raise ValueError("expected no backslash at the end, which InfluxDB cannot store in a tag")
@@ -39,12 +71,25 @@ def _method_name(name: str) -> str:
     return name
 
 
-def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+def _beside_the_file(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+        raise ValueError("expected a path")
     folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path
+    return folder / os.path.expanduser(value)  # noqa: PTH111 - Path's raises for an unknown user
 
 
-RelativePath = Annotated[Path, AfterValidator(_beside_the_file)]
+def _distinct(items: tuple[Hashable, ...]) -> tuple[Hashable, ...]:
+    if len(set(items)) < len(items):
+        raise ValueError("expected each entry once")
+    return items
+
+
 Label = Annotated[str, AfterValidator(_label)]
 TopicId = Annotated[Label, AfterValidator(_topic_level)]
 MethodName = Annotated[str, AfterValidator(_method_name)]
+RelativePath = Annotated[Path, BeforeValidator(_beside_the_file)]
+
+DISTINCT = AfterValidator(_distinct)
+# A heading whose entries are all commented out reads as null.
+BLANK_IS_EMPTY = BeforeValidator(lambda value: () if value is None else value)
+BLANK_IS_DEFAULT = BeforeValidator(lambda value: {} if value is None else value)

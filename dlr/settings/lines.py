@@ -1,8 +1,10 @@
 """A line: sections and equipment in series, with one current."""
 
+from typing import Annotated
+
 from pydantic import Field
 
-from dlr.settings.base import MethodName, Model, TopicId
+from dlr.settings.base import BLANK_IS_EMPTY, MethodName, Model, TopicId
 from dlr.settings.equipment import Amperes, Equipment
 from dlr.settings.sections import Section
 
@@ -15,5 +17,5 @@ class Line(Model):
     static_rating_a: Amperes | None = None
     direct_current: bool = False
     max_age_s: float = Field(default=120.0, gt=0)
-    sections: tuple[Section, ...] = ()
-    equipment: tuple[Equipment, ...] = ()
+    sections: Annotated[tuple[Section, ...], BLANK_IS_EMPTY] = ()
+    equipment: Annotated[tuple[Equipment, ...], BLANK_IS_EMPTY] = ()

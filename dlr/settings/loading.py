@@ -1,27 +1,90 @@
-"""From a file or a mapping to checked settings."""
+"""From a file or a mapping to checked settings, or to every fault at once."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from dlr.errors import Fault, InputError
-from dlr.settings.root import Settings
+from dlr.settings.environment import Environment
+from dlr.settings.messages import problems_of
+from dlr.settings.problems import KeyPath, Problem, key_name, kind_of
+from dlr.settings.references import reference_problems
+from dlr.settings.root import VERSION, Settings
+from dlr.settings.yaml_file import read_yaml
 
 
 def load_settings(path: Path | str) -> Settings:
-    try:
-        mapping = yaml.safe_load(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
-    return settings_from(mapping, Path(path).parent)
+    """The settings of a YAML file, overridden by `DLR_*` variables. Raises `InputError`."""
+    with _collector_paused():
+        file = read_yaml(Path(path))
+        environment = Environment(file.data)
+        return _checked(
+            environment.data,
+            file.path.parent,
+            lambda key: environment.place_of(key) or file.place_of(key),
+            [*file.problems, *environment.problems],
+        )
 
 
 def settings_from(mapping: Mapping[str, Any], folder: Path) -> Settings:
+    """The same checks for a mapping, with paths relative to `folder` and no environment."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(Fault("", f"got {kind_of(mapping)}, expected keys with values"))
+    with _collector_paused():
+        return _checked(mapping, folder, lambda key: "", [])
+
+
+def _checked(
+    data: Mapping[str, Any],
+    folder: Path,
+    place_of: Callable[[KeyPath], str],
+    problems: list[Problem],
+) -> Settings:
+    _refuse_a_newer_version(data.get("version"), place_of(("version",)))
+    folder = folder.absolute()
     try:
-        return Settings.model_validate(mapping, context={"folder": folder})
+        settings = Settings.model_validate(data, context={"folder": folder})
     except ValidationError as error:
-        faults = (Fault(".".join(map(str, each["loc"])), each["msg"]) for each in error.errors())
-        raise InputError(*faults) from None
+        problems += problems_of(error)
+    problems += reference_problems(data, folder, place_of, has_all_sections=True)
+    if problems:
+        faults = (
+            Fault(
+                key_name(data, problem.path), problem.text, problem.place or place_of(problem.path)
+            )
+            for problem in problems
+        )
+        raise InputError(*sorted(dict.fromkeys(faults), key=_reading_order))
+    return settings
+
+
+def _refuse_a_newer_version(version: object, place: str) -> None:
+    """This fault comes alone: by a newer version's rules, the others may be none."""
+    text = str(version)
+    if text.isdecimal() and float(text) > VERSION:
+        problem = f"got {float(text):g}, expected {VERSION}; this file needs a newer dlr"
+        raise InputError(Fault("version", problem, place))
+
+
+def _reading_order(fault: Fault) -> tuple[bool, str, int]:
+    """The YAML file first, then the other sources, each from its top."""
+    source, _, line = fault.place.rpartition(" ")
+    if not line.isdecimal():
+        source, line = fault.place, "0"
+    return ".yaml" not in source and ".yml" not in source, source, int(line)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large fleet is a million small objects, which the collector would walk again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

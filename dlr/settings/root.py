@@ -1,11 +1,22 @@
 """The whole configuration."""
 
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
-from dlr.settings.base import MethodName, Model, RelativePath
+from dlr import catalogue
+from dlr.settings.base import (
+    BLANK_IS_DEFAULT,
+    BLANK_IS_EMPTY,
+    DISTINCT,
+    MethodName,
+    Model,
+    RelativePath,
+    expecting,
+)
+from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import Http, InfluxDb, Mqtt
 from dlr.settings.equipment import AirTemperature
 from dlr.settings.lines import Line
@@ -13,11 +24,16 @@ from dlr.settings.stations import Station
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import DEFAULT_METHOD
 
+VERSION = 1
+
 MonthlyTemperatures = Annotated[tuple[AirTemperature, ...], Field(min_length=12, max_length=12)]
 
 
 class Fallback(Model):
-    air_temperature_c: AirTemperature | MonthlyTemperatures = 40.0
+    air_temperature_c: Annotated[
+        AirTemperature | MonthlyTemperatures,
+        expecting("a temperature from -70 to 70, or a list of twelve, from January on"),
+    ] = 40.0
     hold_s: float = Field(default=3600.0, ge=0)
 
     @property
@@ -27,20 +43,29 @@ class Fallback(Model):
 
 
 class Settings(Model):
-    version: Literal[1] = 1
+    version: int = Field(default=VERSION, ge=VERSION, le=VERSION, description=str(VERSION))
     interval_s: int = Field(default=10, ge=1, le=86_400)
     state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
     method: MethodName = DEFAULT_METHOD
-    short_term_minutes: tuple[Annotated[int, Field(ge=1, le=1440)], ...] = (15,)
-    mqtt: Mqtt = Mqtt()
+    short_term_minutes: Annotated[tuple[Annotated[int, Field(ge=1, le=1440)], ...], DISTINCT] = (
+        15,
+    )
+    mqtt: Annotated[Mqtt, BLANK_IS_DEFAULT] = Mqtt()
     influxdb: InfluxDb | None = None
-    http: Http = Http()
-    fallback: Fallback = Fallback()
-    stations: tuple[Station, ...] = ()
-    lines: tuple[Line, ...] = ()
+    http: Annotated[Http, BLANK_IS_DEFAULT] = Http()
+    fallback: Annotated[Fallback, BLANK_IS_DEFAULT] = Fallback()
+    stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
+    lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()
+    conductors: Annotated[tuple[OwnConductor, ...], BLANK_IS_EMPTY] = ()
 
     def conductor_named(self, name: str) -> Conductor:
         """One of the user's own conductors, or else the catalogue's."""
-        from dlr.catalogue import conductor
+        known = self._conductors_by_name
+        if name not in known:
+            known[name] = known.get(catalogue.normalised_name(name)) or catalogue.conductor(name)
+        return known[name]
 
-        return conductor(name)
+    @cached_property
+    def _conductors_by_name(self) -> dict[str, Conductor]:
+        """The user's own by their normalised names, and every spelling that was asked for."""
+        return {catalogue.normalised_name(own.name): own.built() for own in self.conductors}

@@ -1,16 +1,25 @@
 """A section: a stretch of a line with one conductor, direction and weather."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
-from dlr.settings.base import Label, MethodName, Model
+from dlr.settings.base import DISTINCT, Label, MethodName, Model
+
+
+def not_below_admissible_temperature(value: float | None, info: ValidationInfo) -> float | None:
+    admissible_c = info.data.get("admissible_temperature_c")
+    if value is not None and admissible_c is not None and value < admissible_c:
+        raise ValueError(f"expected at least admissible_temperature_c, {admissible_c:g}")
+    return value
 
 
 class Section(Model):
     id: Label
-    conductor: str
-    stations: tuple[str, ...] = Field(min_length=1)
+    conductor: str = Field(description="a conductor's name, such as AC 240/32")
+    stations: Annotated[tuple[str, ...], Field(min_length=1), DISTINCT] = Field(
+        description="a list of one or more station ids, such as [north]"
+    )
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
     method: MethodName | None = None
@@ -28,3 +37,5 @@ class Section(Model):
     emergency_temperature_c: float | None = Field(default=None, ge=20, le=300)
     hot_spot_excess_k: float = Field(default=0.0, ge=0, le=100)
     clearance_temperature_c: float | None = Field(default=None, ge=-60, le=1000)
+
+    _limits = field_validator("emergency_temperature_c")(not_below_admissible_temperature)

@@ -1,10 +1,10 @@
 """Weather stations."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from dlr.settings.base import Model, TopicId
+from dlr.settings.base import DISTINCT, Model, TopicId
 
 WeatherQuantity = Literal[
     "air_temperature_c", "wind_speed_ms", "wind_direction_deg", "irradiance_wm2", "pressure_hpa"
@@ -16,6 +16,7 @@ class Station(Model):
     anemometer_height_m: float = Field(default=10.0, gt=0, le=300)
     max_age_s: float = Field(default=900.0, gt=0)
     wind_average_s: float = Field(default=300.0, ge=0, le=3600)
-    measures: tuple[WeatherQuantity, ...] = Field(
-        default=("air_temperature_c", "wind_speed_ms"), min_length=1
+    measures: Annotated[tuple[WeatherQuantity, ...], Field(min_length=1), DISTINCT] = (
+        "air_temperature_c",
+        "wind_speed_ms",
     )

@@ -1,0 +1,178 @@
+"""Checks between the parts of a configuration.
+
+They read the data as written, passing over whatever has the wrong shape, so that their faults
+come in the same run as those of single values.
+"""
+
+import ssl
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import fields
+from difflib import get_close_matches
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from dlr.catalogue import all_conductors, normalised_name
+from dlr.errors import InputError
+from dlr.settings.conductors import OwnConductor
+from dlr.settings.connections import Mqtt
+from dlr.settings.problems import KeyPath, Problem, child, wrong_value
+from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
+
+Entry = tuple[KeyPath, Mapping[str, Any]]
+PlaceOf = Callable[[KeyPath], str]
+
+MOST_SUGGESTIONS = 100
+"""Each one searches all the known names, which is slow when thousands are wrong."""
+_BOOLEAN = TypeAdapter(bool)
+
+
+def reference_problems(
+    data: Mapping[str, Any], folder: Path, place_of: PlaceOf, *, has_all_sections: bool
+) -> Iterator[Problem]:
+    """`has_all_sections` is false if `sections_file` could not be read."""
+    stations, lines = _entries((), data, "stations"), _entries((), data, "lines")
+    conductors = _entries((), data, "conductors")
+    repeats = partial(_repeats, place_of)
+    yield from repeats(stations, "id")
+    yield from repeats(lines, "id")
+    yield from repeats(conductors, "name", lambda name, _: normalised_name(name))
+    yield from _conductor_problems(conductors)
+    yield from _certificate_problems(data, folder)
+    if has_all_sections and _is_blank(data.get("lines")):
+        yield Problem(("lines",), "got none, expected at least one line, here or in sections_file")
+
+    station_names = _Names(_texts(stations, "id"), "the id of one of `stations`")
+    conductor_names = _Names(
+        [*_texts(conductors, "name"), *(each.name for each in all_conductors())],
+        "a name from `conductors` or from the catalogue (`dlr conductors`)",
+        cache(normalised_name),
+    )
+    for path, line in lines:
+        if has_all_sections and _is_blank(line.get("sections")):
+            yield Problem((*path, "sections"), "got none, expected at least one section")
+        sections = _entries(path, line, "sections")
+        yield from repeats(sections, "id")
+        yield from repeats(_entries(path, line, "equipment"), "name", _within_substation)
+        method = line.get("method") or data.get("method", DEFAULT_METHOD)
+        for entry in sections:
+            yield from _section_problems(entry, method, station_names, conductor_names)
+
+
+class _Names:
+    """The names that a reference may use."""
+
+    def __init__(self, names: Iterable[str], what: str, form: Callable[[str], str] = str) -> None:
+        self._by_form = {form(name): name for name in names}
+        self._what, self._form = what, form
+        self._advice: dict[str, str] = {}
+
+    def lacks(self, value: object) -> bool:
+        name = _text(value)
+        return name is not None and self._form(name) not in self._by_form
+
+    def problem(self, path: KeyPath, value: object) -> Problem:
+        name = str(value)
+        if name not in self._advice and len(self._advice) < MOST_SUGGESTIONS:
+            near = get_close_matches(self._form(name), self._by_form)
+            listed = " or ".join(repr(self._by_form[form]) for form in near)
+            self._advice[name] = f"; did you mean {listed}?" if near else ""
+        return wrong_value(path, value, f"expected {self._what}{self._advice.get(name, '')}")
+
+
+def _section_problems(
+    entry: Entry, line_method: object, stations: _Names, conductors: _Names
+) -> Iterator[Problem]:
+    path, section = entry
+    if conductors.lacks(section.get("conductor")):
+        yield conductors.problem((*path, "conductor"), section["conductor"])
+    for index, station in enumerate(_items(section.get("stations"))):
+        if stations.lacks(station):
+            yield stations.problem((*path, "stations", index), station)
+    if "calm_floor" in section and _is_true(section["calm_floor"]):
+        method = section.get("method") or line_method
+        if method in method_names() and not _has_option(str(method), "calm_floor"):
+            text = f"got true, expected false: the method {method} has no such option"
+            yield Problem((*path, "calm_floor"), text)
+
+
+def _repeats(
+    place_of: PlaceOf,
+    entries: list[Entry],
+    key: str,
+    identity: Callable[[str, Mapping[str, Any]], Hashable] = lambda name, _: name,
+) -> Iterator[Problem]:
+    first_paths: dict[Hashable, KeyPath] = {}
+    for path, entry in entries:
+        if (name := _text(entry.get(key))) is not None:
+            first = first_paths.setdefault(identity(name, entry), path)
+            if first != path:
+                where = place_of(first) or f"entry {first[-1] + 1}"
+                expected = f"expected a unique {key}; it is already used ({where})"
+                yield wrong_value((*path, key), name, expected)
+
+
+def _within_substation(name: str, equipment: Mapping[str, Any]) -> Hashable:
+    return _text(equipment.get("substation")), name
+
+
+def _conductor_problems(conductors: list[Entry]) -> Iterator[Problem]:
+    for path, entry in conductors:
+        try:
+            OwnConductor.model_validate(entry).built()
+        except InputError as error:
+            yield from (Problem((*path, fault.key), fault.problem) for fault in error.faults)
+        except ValidationError:
+            continue  # reported with the other single values
+
+
+def _certificate_problems(data: Mapping[str, Any], folder: Path) -> Iterator[Problem]:
+    given = child(data.get("mqtt"), "ca_file")
+    try:
+        if ca_file := Mqtt.model_validate(data.get("mqtt"), context={"folder": folder}).ca_file:
+            ssl.create_default_context(cafile=ca_file)
+    except ValidationError:
+        return  # reported with the other single values
+    except ssl.SSLError:
+        yield wrong_value(("mqtt", "ca_file"), given, "expected certificates in PEM format")
+    except OSError as error:
+        expected = f"expected a file that can be read: {error.strerror}"
+        yield wrong_value(("mqtt", "ca_file"), given, expected)
+
+
+@cache
+def _has_option(method: str, option: str) -> bool:
+    return any(field.name == option for field in fields(method_named(method).options_type))
+
+
+def _entries(path: KeyPath, parent: Mapping[str, Any], key: str) -> list[Entry]:
+    return [
+        ((*path, key, index), entry)
+        for index, entry in enumerate(_items(parent.get(key)))
+        if isinstance(entry, dict | Mapping)
+    ]
+
+
+def _items(value: object) -> list[Any] | tuple[Any, ...]:
+    return value if isinstance(value, list | tuple) else ()
+
+
+def _texts(entries: list[Entry], key: str) -> list[str]:
+    return [text for _, entry in entries if (text := _text(entry.get(key))) is not None]
+
+
+def _text(value: object) -> str | None:
+    return str(value) if isinstance(value, str | int | float) else None
+
+
+def _is_blank(value: object) -> bool:
+    return value in (None, [], ())
+
+
+def _is_true(value: object) -> bool:
+    try:
+        return _BOOLEAN.validate_python(value)
+    except ValidationError:
+        return False
