@@ -1,0 +1,192 @@
+"""A table as a stream of rows, whose faults are gathered and raised together."""
+
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import dropwhile, islice
+from pathlib import Path
+from typing import TypeVar
+
+from dlr.adapters.tables.delimited import open_text
+from dlr.adapters.tables.header import Header, column_faults, column_names
+from dlr.adapters.tables.numbers import NumberParser, parse_boolean
+from dlr.adapters.tables.options import DECIMAL_MARKS, ReadOptions
+from dlr.adapters.tables.source import Record, Source, TableFile
+from dlr.adapters.tables.times import TimeParser
+from dlr.errors import Fault, InputError
+
+MOST_FAULTS = 1000
+DECIMAL_SAMPLE_ROWS = 2000
+MOST_CHARACTERS_SHOWN = 60
+ZIP_SIGNATURE = b"PK\x03\x04"
+OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+
+Value = TypeVar("Value")
+
+
+def read_table(
+    path: Path | str,
+    known_columns: Collection[str],
+    *,
+    required: Iterable[str] = (),
+    keep_unknown: bool = False,
+    options: ReadOptions | None = None,
+) -> "Table":
+    """Open a CSV or .xlsx file and check its header.
+
+    An unknown column is a fault. With `keep_unknown`, only one that resembles a known column is.
+    """
+    options = options or ReadOptions()
+    try:
+        file = TableFile(Path(path))
+        source, header = _open(file, known_columns, options)
+    except OSError as error:
+        raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
+    if header is None:
+        raise file.error("is empty; expected a header and rows")
+    if not header.known_count:
+        found = _shown(", ".join(header.cells))
+        problem = f"starts with {found}; expected a header with any of {', '.join(known_columns)}"
+        raise file.error(problem)
+    names = column_names(header, known_columns)
+    if faults := column_faults(names, known_columns, required, keep_unknown):
+        raise InputError(*(replace(fault, place=source.place(header.line)) for fault in faults))
+    return Table(file.name, source, header.line, names, known_columns, options)
+
+
+class Table:
+    """Iterating gives the rows one at a time, and at the end raises the faults that they had."""
+
+    def __init__(
+        self,
+        name: str,
+        source: Source,
+        header_line: int,
+        names: list[str],
+        known_columns: Collection[str],
+        options: ReadOptions,
+    ) -> None:
+        self.columns = tuple(filter(None, names))
+        """In the file's order: known ones in their own spelling, and others as written."""
+        self.place = source.place
+        self._source = source
+        self._header_line = header_line
+        self._width = len(names)
+        self._positions = {column: index for index, column in enumerate(names) if column}
+        self._unnamed = [index for index, column in enumerate(names) if not column]
+        self._faults: list[Fault] = []
+        known = [column for column in self.columns if column in known_columns]
+        self._parse_number = NumberParser(
+            DECIMAL_MARKS.get(options.decimal or ""),
+            partial(self._cells_of, known, DECIMAL_SAMPLE_ROWS),
+            likely_mark="." if source.separator == "," else None,
+        ).parse
+        self._time_parsers = {
+            column: TimeParser(options, partial(self._cells_of, [column]), name).parse
+            for column in self.columns
+        }
+
+    def __iter__(self) -> Iterator["Row"]:
+        faults = self._faults = []
+        for line, cells in self._records():
+            if len(faults) >= MOST_FAULTS:
+                faults.append(Fault("", "too many faults; not read from here on", self.place(line)))
+                break
+            if (len(cells) == self._width and not self._unnamed) or self._fits(line, cells):
+                yield Row(self, line, cells)
+        if faults:
+            raise InputError(*faults)
+
+    def _fits(self, line: int, cells: list[str]) -> bool:
+        """Pads a row that may be short, or records why its cells cannot be matched to columns."""
+        count = len(cells)
+        cells += [""] * (self._width - count)
+        stray = [index for index in (*self._unnamed, *range(self._width, count)) if cells[index]]
+        if self._source.separator and not max(self._positions.values()) < count <= self._width:
+            problem = f"got {count} cells, expected {self._width} as in the header"
+            if count > self._width and self._source.separator == ",":
+                problem += "; a cell with a comma in it needs quotes"
+        elif stray:
+            problem = f"got {_shown(cells[stray[0]])} in column {stray[0] + 1}, which has no name"
+        else:
+            return True
+        self._faults.append(Fault("", problem, self.place(line)))
+        return False
+
+    def _records(self) -> Iterator[Record]:
+        return dropwhile(lambda record: record[0] <= self._header_line, self._source.records())
+
+    def _cells_of(self, columns: list[str], most_rows: int | None = None) -> Iterator[str]:
+        positions = [self._positions[column] for column in columns]
+        for _, cells in islice(self._records(), most_rows):
+            yield from (cells[index] for index in positions if index < len(cells))
+
+
+class Row:
+    """A cell reads as None if it is empty or faulty, or if the table lacks its column."""
+
+    __slots__ = ("_cells", "_table", "line")
+
+    def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+        self._table = table
+        self._cells = cells
+        self.line = line
+
+    @property
+    def place(self) -> str:
+        return self._table.place(self.line)
+
+    def text(self, column: str) -> str | None:
+        return self._parsed(column, _composed)
+
+    def number(self, column: str) -> float | None:
+        return self._parsed(column, self._table._parse_number)
+
+    def boolean(self, column: str) -> bool | None:
+        return self._parsed(column, parse_boolean)
+
+    def time_s(self, column: str) -> float | None:
+        """In epoch seconds."""
+        parse = self._table._time_parsers.get(column)
+        return self._parsed(column, parse) if parse else None
+
+    def refuse(self, column: str, expected: str) -> None:
+        """Record a fault in a cell, to be raised with the others."""
+        text = self.text(column)
+        problem = f"got {_shown(text) if text else 'nothing'}, expected {expected}"
+        self._table._faults.append(Fault(column, problem, self.place))
+
+    def _parsed(self, column: str, parse: Callable[[str], Value]) -> Value | None:
+        position = self._table._positions.get(column)
+        if position is None or not (text := self._cells[position]):
+            return None
+        try:
+            return parse(text)
+        except ValueError as expected:
+            self.refuse(column, str(expected))
+            return None
+
+
+def _open(
+    file: TableFile, known: Collection[str], options: ReadOptions
+) -> tuple[Source, Header | None]:
+    with file.path.open("rb") as stream:
+        signature = stream.read(len(ZIP_SIGNATURE))
+    if signature == OLD_OFFICE_SIGNATURE:
+        raise file.error("is an .xls file or has a password; save it as plain .xlsx or CSV")
+    if signature == ZIP_SIGNATURE:
+        from dlr.adapters.tables.workbook import open_workbook  # openpyxl is slow to import
+
+        return open_workbook(file, known, options)
+    return open_text(file, known, options)
+
+
+def _composed(text: str) -> str:
+    """macOS stores an accent apart from its letter, and ids must still match."""
+    return unicodedata.normalize("NFC", str(text))
+
+
+def _shown(text: str) -> str:
+    cut = len(text) > MOST_CHARACTERS_SHOWN
+    return repr(text[:MOST_CHARACTERS_SHOWN]) + ("…" if cut else "")
