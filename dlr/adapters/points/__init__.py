@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from dlr.adapters.points.file_sink import FileSink
+from dlr.adapters.points.influx_sink import InfluxSink
 from dlr.adapters.points.sink import PointSink, SinkStatus
+from dlr.adapters.points.writer import InfluxWriter
 from dlr.settings.connections import InfluxDb
 
-__all__ = ["DEFAULT_LIMIT_BYTES", "PointSink", "SinkStatus", "open_point_sink"]
+__all__ = ["DEFAULT_LIMIT_BYTES", "InfluxWriter", "PointSink", "SinkStatus", "open_point_sink"]
 
 DEFAULT_LIMIT_BYTES = 2**30
 
@@ -15,4 +17,6 @@ def open_point_sink(
     influxdb: InfluxDb | None, state_dir: Path, *, limit_bytes: int = DEFAULT_LIMIT_BYTES
 ) -> PointSink:
     """The sink that the configuration asks for, keeping at most `limit_bytes` of points."""
-    return FileSink(state_dir, limit_bytes)
+    if influxdb is None:
+        return FileSink(state_dir, limit_bytes)
+    return InfluxSink(InfluxWriter(influxdb), state_dir, limit_bytes)
