@@ -55,4 +55,5 @@ def _destination(settings: Settings) -> str:
     if influxdb.database:
         return f"InfluxDB 1.x at {influxdb.url}, database {influxdb.database}"
     token = "with a token" if influxdb.token else "no token"
-    return f"InfluxDB 2.x or 3 at {influxdb.url}, org {influxdb.org}, bucket {influxdb.bucket}, {token}"
+    target = f"org {influxdb.org}, bucket {influxdb.bucket}"
+    return f"InfluxDB 2.x or 3 at {influxdb.url}, {target}, {token}"

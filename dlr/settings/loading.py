@@ -1,7 +1,7 @@
 """From a file or a mapping to checked settings, or to every fault at once."""
 
 import gc
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,9 @@ from dlr.errors import Fault, InputError
 from dlr.settings.environment import Environment
 from dlr.settings.messages import problems_of
 from dlr.settings.problems import KeyPath, Problem, key_name, kind_of
-from dlr.settings.references import reference_problems
+from dlr.settings.references import PlaceOf, reference_problems
 from dlr.settings.root import VERSION, Settings
+from dlr.settings.sections_file import SectionsFile
 from dlr.settings.yaml_file import read_yaml
 
 
@@ -39,26 +40,31 @@ def settings_from(mapping: Mapping[str, Any], folder: Path) -> Settings:
 
 
 def _checked(
-    data: Mapping[str, Any],
-    folder: Path,
-    place_of: Callable[[KeyPath], str],
-    problems: list[Problem],
+    written: Mapping[str, Any], folder: Path, written_place_of: PlaceOf, problems: list[Problem]
 ) -> Settings:
-    _refuse_a_newer_version(data.get("version"), place_of(("version",)))
+    _refuse_a_newer_version(written.get("version"), written_place_of(("version",)))
     folder = folder.absolute()
+    table = SectionsFile(written, folder)
+    data = table.data
+
+    def place_of(path: KeyPath) -> str:
+        return table.place_of(path) or written_place_of(path)
+
     try:
         settings = Settings.model_validate(data, context={"folder": folder})
     except ValidationError as error:
         problems += problems_of(error)
-    problems += reference_problems(data, folder, place_of, has_all_sections=True)
-    if problems:
-        faults = (
-            Fault(
-                key_name(data, problem.path), problem.text, problem.place or place_of(problem.path)
-            )
-            for problem in problems
+    problems += reference_problems(data, folder, place_of, has_all_sections=table.is_complete)
+    faults = table.faults + [
+        Fault(key_name(data, path), text, place or place_of(path))
+        for path, text, place in problems
+        if not table.has_reported(path)
+    ]
+    if faults:
+        main_file = written_place_of(())
+        raise InputError(
+            *sorted(dict.fromkeys(faults), key=lambda fault: _reading_order(fault, main_file))
         )
-        raise InputError(*sorted(dict.fromkeys(faults), key=_reading_order))
     return settings
 
 
@@ -70,12 +76,12 @@ def _refuse_a_newer_version(version: object, place: str) -> None:
         raise InputError(Fault("version", problem, place))
 
 
-def _reading_order(fault: Fault) -> tuple[bool, str, int]:
+def _reading_order(fault: Fault, main_file: str) -> tuple[bool, str, int]:
     """The YAML file first, then the other sources, each from its top."""
     source, _, line = fault.place.rpartition(" ")
     if not line.isdecimal():
         source, line = fault.place, "0"
-    return ".yaml" not in source and ".yml" not in source, source, int(line)
+    return not source.startswith(main_file), source, int(line)
 
 
 @contextmanager

@@ -44,7 +44,7 @@ def shown(path: KeyPath, value: object) -> str:
     if _CREDENTIAL.search(text) or (is_address and not _BARE_ADDRESS.fullmatch(text)):
         return "text that may hold a secret (not shown)"
     if _is_number(text):
-        return _shortened(text)
+        return _shortened(text.removesuffix(".0") if isinstance(value, float) else text)
     return repr(_shortened(text)) if isinstance(value, str | Path) else _shortened(repr(value))
 
 

@@ -21,6 +21,7 @@ from dlr.settings.connections import Http, InfluxDb, Mqtt
 from dlr.settings.equipment import AirTemperature
 from dlr.settings.lines import Line
 from dlr.settings.stations import Station
+from dlr.settings.table_format import TableFormat
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import DEFAULT_METHOD
 
@@ -57,6 +58,9 @@ class Settings(Model):
     stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
     lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()
     conductors: Annotated[tuple[OwnConductor, ...], BLANK_IS_EMPTY] = ()
+    sections_file: RelativePath | None = None
+    """Once loaded, `lines` holds its sections too."""
+    sections_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
 
     def conductor_named(self, name: str) -> Conductor:
         """One of the user's own conductors, or else the catalogue's."""

@@ -1,0 +1,113 @@
+# Every key, on invented lines. docs/configuration.md gives the defaults and ranges.
+version: 1
+interval_s: 10
+state_dir: state                  # paths are relative to this file
+method: sto
+short_term_minutes: [15, 60]
+
+mqtt:
+  url: mqtt://localhost:1883      # mqtts:// for TLS
+  client_id: dlr
+  prefix: dlr
+  # username: dlr
+  # password: …                   # better given in DLR_MQTT__PASSWORD
+  # ca_file: ca.pem               # with mqtts://, to trust an authority of your own
+
+influxdb:
+  url: http://localhost:8086
+  org: grid                       # InfluxDB 2.x and 3
+  bucket: dlr
+  # token: …                      # better given in DLR_INFLUXDB__TOKEN
+  # database: dlr                 # InfluxDB 1.x, in place of the three keys above
+  # username: dlr
+  # password: …
+
+http:
+  listen: 127.0.0.1:8080
+
+fallback:                         # for lost weather
+  air_temperature_c: [10, 10, 20, 30, 35, 38, 40, 40, 33, 25, 17, 10]   # or one number
+  hold_s: 3600
+
+stations:
+  - id: north
+    anemometer_height_m: 10
+    max_age_s: 900
+    wind_average_s: 300
+    measures: [air_temperature_c, wind_speed_ms, wind_direction_deg, irradiance_wm2, pressure_hpa]
+  - id: south
+
+lines:
+  - id: L1
+    name: North to South
+    method: sto
+    voltage_kv: 220
+    static_rating_a: 605
+    direct_current: false
+    max_age_s: 120
+    sections:
+      - &plain                    # an anchor, so that the next section can reuse these keys
+        id: field
+        conductor: AC 240/32
+        stations: [north, south]
+        latitude: 55.75
+        longitude: 37.62
+        elevation_m: 150
+        azimuth_deg: 170
+        length_km: 18
+      - <<: *plain
+        id: forest
+        method: sto
+        subconductors: 1
+        length_km: 4
+        height_m: 15
+        terrain: obstructed
+        sheltered: true
+        calm_floor: false
+        emissivity: 0.6
+        absorptivity: 0.6
+        admissible_temperature_c: 70
+        emergency_temperature_c: 90
+        hot_spot_excess_k: 5
+        clearance_temperature_c: 80
+    equipment:
+      - name: CT-1
+        substation: North
+        kind: current_transformer
+        admissible_a: 1000
+        emergency_a: 1200
+        emergency_duration_s: 1200
+      - name: Line disconnector
+        substation: South
+        kind: disconnector
+        admissible_a: {-20: 1200, 20: 1100, 40: 1000}   # by air temperature
+  - id: L2                        # its sections are in sections_file
+    voltage_kv: 110
+
+conductors:
+  - name: Example 200/30          # invented: take yours from the maker's data sheet
+    metal: aluminium
+    surface: stranded
+    area_mm2: 200
+    steel_area_mm2: 30
+    diameter_mm: 19.8
+    wire_diameter_mm: 3.1
+    layers: 2
+    mass_kg_km: 790
+    steel_mass_kg_km: 235
+    r20_ohm_km: 0.145             # to direct current
+    skin_factor: 1.02
+    # r25_ohm_km: 0.151           # or both of these, as measured in service
+    # r75_ohm_km: 0.181
+    modulus_n_mm2: 77000
+    expansion_per_k: 19.0e-6
+    emissivity: 0.6
+    absorptivity: 0.6
+    admissible_temperature_c: 80
+    emergency_temperature_c: 100
+
+sections_file: sections.csv
+sections_format:                  # needed only where the file itself leaves a doubt
+  encoding: utf-8
+  decimal: point
+  # sheet: Sections               # of an .xlsx workbook
