@@ -41,7 +41,7 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
 		echo "dlr needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo missing)."; \
 		echo "Name another one: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
-	$(PYTHON) -m venv --clear .venv
+	$(PYTHON) -m venv .venv
 
 # .venv keeps a copy of each file that it was built from, so only a real change installs again.
 .venv/%.lock: %.lock | $(BIN)/pip

@@ -1,12 +1,11 @@
 """Fixtures for real servers and real weather, and the settings of property tests."""
 
-import os
-
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.paths import SHARED
-from tests.support.servers import InfluxDb, Mosquitto, can_run
+from tests.support.runners import docker_runs
+from tests.support.servers import InfluxDb, Mosquitto, require_program
 
 # The same examples on every run, and no verdict that depends on the machine's load.
 settings.register_profile(
@@ -21,9 +20,8 @@ settings.load_profile("seeded")
 
 
 def _serve(server, tmp_path_factory):
-    if not can_run(server):
-        give_up = pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip
-        give_up(f"needs Docker, or {server.program}, which `make test` fetches on Debian")
+    if not docker_runs():
+        require_program(server.program)
     return server(tmp_path_factory.mktemp(server.program))
 
 

@@ -26,8 +26,8 @@ def library_environment():
     return {"LD_LIBRARY_PATH": os.pathsep.join(map(str, folders))} if folders else {}
 
 
-def missing_packages():
-    return [package for program, package in PACKAGES.items() if not find_program(program)]
+def missing_packages(programs):
+    return [PACKAGES[program] for program in programs if not find_program(program)]
 
 
 def unpack(packages):

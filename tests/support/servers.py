@@ -5,6 +5,7 @@
 
 import getpass
 import json
+import os
 import random
 import shlex
 import shutil
@@ -13,6 +14,7 @@ import threading
 
 import httpx
 import paho.mqtt.client as mqtt
+import pytest
 
 from tests.support import debian
 from tests.support.runners import Container, Process, docker_runs
@@ -221,17 +223,27 @@ class InfluxDb(Server):
             return False
 
 
-def can_run(server):
-    return docker_runs() or debian.find_program(server.program) is not None
+def require_program(name):
+    """The program's path. Without it the test is skipped, or fails if this is a CI run."""
+    path = debian.find_program(name)
+    if path is None:
+        in_ci = os.environ.get("CI", "").lower() in ("true", "1")
+        give_up = pytest.fail if in_ci else pytest.skip
+        give_up(f"needs {name} on PATH; on Debian, `make test` fetches it")
+    return path
 
 
 def fetch():
-    missing = [] if docker_runs() else debian.missing_packages()
+    # The test of deploy/mosquitto runs the broker as a process even where Docker runs.
+    programs = [Mosquitto.program] if docker_runs() else [Mosquitto.program, InfluxDb.program]
+    missing = debian.missing_packages(programs)
     if missing and shutil.which("apt-get"):
         print(f"Unpacking {' and '.join(missing)} into .servers")
         debian.unpack(missing)
     elif missing:
-        print(f"Neither Docker nor apt-get is here: put {' and '.join(missing)} on PATH.")
+        print(
+            f"Some tests need {' and '.join(missing)} on PATH; there is no apt-get to fetch with."
+        )
 
 
 if __name__ == "__main__":
