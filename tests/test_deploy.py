@@ -1,0 +1,183 @@
+"""The Dockerfile and the compose stack, as far as they can be checked without Docker."""
+
+import http.server
+import json
+import os
+import re
+import shutil
+import stat
+import subprocess
+import sys
+import threading
+from urllib.parse import urlsplit
+
+import pytest
+import yaml
+from dotenv import dotenv_values
+
+from dlr.settings import load_settings
+from tests.support.paths import ROOT
+
+DEPLOY = ROOT / "deploy"
+COMPOSE_TEXT = (DEPLOY / "compose.yaml").read_text()
+COMPOSE = yaml.safe_load(COMPOSE_TEXT)
+SERVICES = COMPOSE["services"]
+REQUIRED_VARIABLE = re.compile(r"\$\{(\w+):\?[^}]+\}")
+DOCKERFILE = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
+FINAL_STAGE = DOCKERFILE.rpartition("\nFROM ")[2]
+
+each_service = pytest.mark.parametrize("service", SERVICES.values(), ids=SERVICES)
+
+
+def instructions(keyword, text=FINAL_STAGE):
+    return re.findall(rf"^{keyword} +(.*)$", text, re.MULTILINE)
+
+
+def mounts(service):
+    """Each path in the container, and the volume or the folder that is mounted there."""
+    volumes = [volume.split(":") for volume in service["volumes"]]
+    return {target: source for source, target, *_ in volumes}
+
+
+def container_settings(name, monkeypatch):
+    """The settings that dlr finds in that container, where each secret's value is its name."""
+    service = SERVICES[name]
+    image_environment = dict(pair.split("=", 1) for pair in instructions("ENV"))
+    for key, value in (image_environment | service["environment"]).items():
+        if key.startswith("DLR_"):
+            monkeypatch.setenv(key, REQUIRED_VARIABLE.sub(r"\1", value))
+    command = service.get("command") or json.loads(instructions("CMD")[0])
+    folder, file_name = command[command.index("-c") + 1].rsplit("/", 1)
+    return load_settings(DEPLOY / mounts(service)[folder] / file_name)
+
+
+def assert_reaches(url, name):
+    assert urlsplit(url).hostname == name
+    assert SERVICES[name]["ports"][0].endswith(f":{urlsplit(url).port}")
+
+
+def make_env(folder):
+    subprocess.run([shutil.copy(DEPLOY / "make-env.sh", folder)], check=True)
+    return dotenv_values(folder / ".env")
+
+
+def test_compose_file_meets_its_schema():
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
+    done = subprocess.run([*check, DEPLOY / "compose.yaml"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@each_service
+def test_what_a_service_refers_to_exists(service):
+    for source in mounts(service).values():
+        assert (
+            (DEPLOY / source).is_dir() if source.startswith(".") else source in COMPOSE["volumes"]
+        )
+    for name in service.get("depends_on", []):
+        assert "profiles" not in SERVICES[name]
+
+
+@each_service
+def test_image_is_ours_or_pinned(service):
+    if "build" in service:
+        assert (DEPLOY / service["build"] / "Dockerfile").is_file()
+    else:
+        assert re.fullmatch(r"[\w/-]+:\d+\.\d+\.\d+", service["image"])
+
+
+def test_ports_are_distinct_and_on_loopback():
+    ports = [port.split(":") for service in SERVICES.values() for port in service.get("ports", [])]
+    assert {port[0] for port in ports} == {"127.0.0.1"}
+    assert len({port[1] for port in ports}) == len(ports)
+
+
+@each_service
+def test_no_secret_has_a_fixed_value(service):
+    for key, value in service["environment"].items():
+        if key.endswith(("PASSWORD", "TOKEN")):
+            assert REQUIRED_VARIABLE.fullmatch(value), key
+
+
+def test_make_env_writes_every_variable_at_random_and_in_private(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first")
+    first, second = make_env(folder), make_env(tmp_path_factory.mktemp("second"))
+
+    assert set(first) == set(re.findall(r"\$\{?(\w+)", COMPOSE_TEXT))
+    assert all(re.fullmatch("[0-9a-f]{48}", secret) for secret in first.values())
+    assert len({*first.values(), *second.values()}) == 2 * len(first)
+    assert stat.S_IMODE((folder / ".env").stat().st_mode) == 0o600
+
+
+def test_make_env_keeps_the_secrets_in_use(tmp_path):
+    (tmp_path / ".env").write_text("INFLUXDB_TOKEN=mine")
+    first = make_env(tmp_path)
+    assert first["INFLUXDB_TOKEN"] == "mine"
+    assert make_env(tmp_path) == first
+
+
+def test_service_finds_the_broker_the_database_and_its_volume(monkeypatch):
+    settings = container_settings("dlr", monkeypatch)
+    setup = SERVICES["influxdb"]["environment"]
+
+    assert_reaches(settings.mqtt.url, "mosquitto")
+    assert settings.mqtt.username == "dlr"
+    assert settings.mqtt.password.get_secret_value() == "MQTT_DLR_PASSWORD"
+    assert_reaches(settings.influxdb.url, "influxdb")
+    assert settings.influxdb.org == setup["DOCKER_INFLUXDB_INIT_ORG"]
+    assert settings.influxdb.bucket == setup["DOCKER_INFLUXDB_INIT_BUCKET"]
+    token_variable = REQUIRED_VARIABLE.sub(r"\1", setup["DOCKER_INFLUXDB_INIT_ADMIN_TOKEN"])
+    assert settings.influxdb.token.get_secret_value() == token_variable
+    assert settings.http.host == "0.0.0.0"
+    assert_reaches(f"http://dlr:{settings.http.port}", "dlr")
+    assert mounts(SERVICES["dlr"])[str(settings.state_dir)] in COMPOSE["volumes"]
+
+
+def test_simulator_is_optional_and_logs_in_as_a_sensor(monkeypatch):
+    settings = container_settings("simulator", monkeypatch)
+
+    assert SERVICES["simulator"]["profiles"] == ["simulator"]
+    assert settings.mqtt.username == "sensor"
+    assert settings.mqtt.password.get_secret_value() == "MQTT_SENSOR_PASSWORD"
+
+
+def test_grafana_reads_the_bucket_that_the_service_writes():
+    grafana, setup = SERVICES["grafana"], SERVICES["influxdb"]["environment"]
+    folder = DEPLOY / mounts(grafana)["/etc/grafana/provisioning/datasources"]
+    (source,) = yaml.safe_load((folder / "influxdb.yaml").read_text())["datasources"]
+
+    assert_reaches(source["url"], "influxdb")
+    assert source["jsonData"]["dbName"] == setup["DOCKER_INFLUXDB_INIT_BUCKET"]
+    variable = source["secureJsonData"]["httpHeaderValue1"].removeprefix("Token $")
+    assert grafana["environment"][variable] == setup["DOCKER_INFLUXDB_INIT_ADMIN_TOKEN"]
+
+
+def test_image_copies_only_what_exists_and_is_let_into_the_build():
+    copies = [copy.split() for copy in instructions("COPY", DOCKERFILE) if "--from" not in copy]
+    sources = {source for *copied, _target in copies for source in copied}
+    let_in = re.findall(r"^!(.+)$", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
+
+    assert sources == set(let_in)
+    assert all((ROOT / source).exists() for source in sources)
+
+
+def test_image_does_not_run_as_root():
+    assert int(instructions("USER")[-1]) > 0
+
+
+@pytest.mark.parametrize(("http_status", "exit_status"), [(200, 0), (503, 1)])
+def test_health_check_follows_healthz(http_status, exit_status):
+    asked = []
+
+    class Service(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_response(http_status)
+            self.end_headers()
+
+    _python, *arguments = json.loads(instructions("HEALTHCHECK")[0].partition(" CMD ")[2])
+    with http.server.HTTPServer(("127.0.0.1", 0), Service) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        environment = os.environ | {"DLR_HTTP__LISTEN": f"0.0.0.0:{server.server_port}"}
+        done = subprocess.run([sys.executable, *arguments], env=environment)
+
+    assert (asked, done.returncode) == (["/healthz"], exit_status)
