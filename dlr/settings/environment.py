@@ -4,12 +4,12 @@ import json
 import logging
 import os
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any, cast
 
 from pydantic.fields import FieldInfo
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
-from dlr.errors import suggestion
 from dlr.settings.problems import KeyPath, Problem
 from dlr.settings.root import Settings
 from dlr.settings.schema import fields_at
@@ -50,7 +50,7 @@ class Environment:
             self.problems.append(Problem(path, expected, _place(name)))
             return
         if not override:
-            advice = suggestion(name.upper(), _variable_names())
+            advice = _advice_on(name)
             logger.warning("Ignoring the variable %r, which is not a setting%s", name, advice)
         self.data = self._merged(self.data, override, (), name)
 
@@ -83,14 +83,16 @@ class _OneVariable(EnvSettingsSource):
         return json.loads(value, parse_int=str, parse_float=str)
 
 
-def _variable_names() -> list[str]:
+def _advice_on(name: str) -> str:
     paths = [
         path
         for key in fields_at(())
         if key not in FILE_ONLY_KEYS
         for path in [(key,), *((key, inner) for inner in fields_at((key,)))]
     ]
-    return [PREFIX + DELIMITER.join(path).upper() for path in paths]
+    known = [DELIMITER.join(path).upper() for path in paths]
+    near = get_close_matches(name[len(PREFIX) :].upper(), known, n=1, cutoff=0.8)
+    return f"; did you mean {PREFIX + near[0]!r}?" if near else ""
 
 
 def _place(name: str) -> str:

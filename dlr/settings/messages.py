@@ -25,7 +25,7 @@ EXPECTED = {
     "less_than_equal": "at most {le:g}",
     "literal_error": "{expected}",
     "too_short": "at least {min_length} in the list",
-    "tuple_type": "a list, such as [a, b]",
+    "tuple_type": "a list, in square brackets or with a dash before each entry",
 }
 
 
@@ -71,6 +71,8 @@ def _unknown_key(path: KeyPath, value: object) -> Problem:
             "has an unknown key (not shown, as it may be part of a secret); "
             "put a space after each colon, and quotes around text with commas",
         )
+    if value is None and key.isdecimal():  # {latitude: 55,75}
+        return Problem(path, "unknown key; is it the end of a number? Use a decimal point")
     return Problem(path, f"unknown key{advice_on_key(key, known)}")
 
 

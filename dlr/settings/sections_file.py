@@ -94,7 +94,9 @@ class SectionsFile:
             sections = lines[position]["sections"]
             self._rows["lines", position, "sections", len(sections)] = row.line
             section = {
-                key: value for column, key, read in cells if (cell := read(row, column)) is not None
+                key: cell
+                for column, key, read in readers
+                if (cell := read(row, column)) is not None
             }
             if "id" not in section:
                 row.refuse("section", "the section's id")

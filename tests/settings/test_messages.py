@@ -10,6 +10,7 @@ SECRET = "hunter2"
         ("height_m: .nan", "height_m: got '.nan', expected a number above 0 and up to 400"),
         ("height_m: nan", "height_m: got 'nan', expected a number above 0 and up to 400"),
         ("emissivity: inf", "emissivity: got 'inf', expected a number from 0 to 1"),
+        ("height_m: 12,5", "5: unknown key; is it the end of a number? Use a decimal point"),
         ("sheltered: ", "sheltered: got nothing, expected true or false"),
         ("terrain: flat", "terrain: got 'flat', expected one of open, obstructed, ridge"),
         ('terrain: "\\e[2J"', r"terrain: got '\x1b[2J', expected one of open, obstructed, ridge"),
