@@ -98,7 +98,7 @@ class Sto(Method):
 
     def radiation_w_m(self, temperature_c: Floats) -> Floats:
         conductor_k4 = np.square((temperature_c + ZERO_CELSIUS_K) ** 2)
-        return self._radiation_w_mk4 * (conductor_k4 - self._air_k4)
+        return floats(self._radiation_w_mk4 * (conductor_k4 - self._air_k4))
 
     @classmethod
     def sky_flux_wm2(cls, sun: Sun, options: StoOptions) -> Floats:

@@ -1,0 +1,149 @@
+"""A connection to the broker that makes and remakes itself."""
+
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from dlr.errors import Fault, InputError
+from dlr.logs import Condition, Throttle
+from dlr.settings.connections import Mqtt
+
+logger = logging.getLogger(__name__)
+
+KEEPALIVE_S = 15
+LONGEST_RETRY_DELAY_S = 5
+GOODBYE_TIMEOUT_S = 1.0
+
+Receiver = Callable[[str, bytes, float, bool], None]
+"""Takes a topic, a payload, the time of arrival and whether the broker had retained it."""
+
+
+class MqttLink:
+    """The session is clean: a message queued while we were away would look newer than it is."""
+
+    def __init__(
+        self,
+        settings: Mqtt,
+        *,
+        status_topic: str | None = None,
+        topic_filters: Sequence[str] = (),
+        receive: Receiver | None = None,
+    ) -> None:
+        self._settings, self._status_topic = settings, status_topic
+        self._topic_filters, self._receive = topic_filters, receive
+        self._broker = f"the MQTT broker at {settings.host}:{settings.port}"
+        self._trouble, self._throttle = Condition(logger), Throttle(logger)
+        self._connected = threading.Event()
+        self._closing = False
+
+        self._client = client = _client(settings)
+        if status_topic:
+            client.will_set(status_topic, "offline", qos=1, retain=True)
+        client.on_connect = self._on_connect
+        client.on_connect_fail = self._on_connect_fail
+        client.on_disconnect = self._on_disconnect
+        client.on_subscribe = self._on_subscribe
+        client.on_message = self._on_message
+
+    @property
+    def connected(self) -> bool:
+        """Connected, and subscribed where there is anything to subscribe to."""
+        return self._connected.is_set()
+
+    @property
+    def problem(self) -> str | None:
+        return self._trouble.message
+
+    def start(self) -> None:
+        self._client.connect_async(self._settings.host, self._settings.port, KEEPALIVE_S)
+        self._client.loop_start()
+
+    def publish(self, topic: str, payload: bytes, *, retain: bool = False, qos: int = 0) -> bool:
+        """Send without waiting. With no connection it sends nothing, and returns False."""
+        if not self.connected:
+            return False
+        return not self._client.publish(topic, payload, qos=qos, retain=retain).rc
+
+    def close(self) -> None:
+        self._closing = True
+        if self._status_topic and self.connected:
+            # The broker sends the last will only when a connection breaks.
+            goodbye = self._client.publish(self._status_topic, "offline", qos=1, retain=True)
+            with suppress(RuntimeError, ValueError):
+                goodbye.wait_for_publish(GOODBYE_TIMEOUT_S)
+        self._client.disconnect()
+        # The network thread may be stuck in a connection attempt, which is not worth waiting for.
+        stopper = threading.Thread(target=self._client.loop_stop, daemon=True)
+        stopper.start()
+        stopper.join(GOODBYE_TIMEOUT_S)
+
+    def _on_connect(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
+        if reason.is_failure:
+            self._trouble.report(f"Refused by {self._broker}: {reason}; retrying")
+        elif self._topic_filters:
+            client.subscribe([(topic_filter, 1) for topic_filter in self._topic_filters])
+        else:
+            self._become_ready()
+
+    def _on_subscribe(
+        self, _: Client, __: Any, ___: int, reasons: list[ReasonCode], ____: Any
+    ) -> None:
+        for topic_filter, reason in zip(self._topic_filters, reasons, strict=False):
+            if reason.is_failure:
+                logger.error("Subscription to %r refused by %s", topic_filter, self._broker)
+        self._become_ready()
+
+    def _become_ready(self) -> None:
+        if self._status_topic:
+            self._client.publish(self._status_topic, "online", qos=1, retain=True)
+        if self.problem is None:
+            logger.info("Connected to %s", self._broker)
+        self._trouble.clear(f"Connected to {self._broker}")
+        self._connected.set()
+
+    def _on_connect_fail(self, _: Client, __: Any) -> None:
+        # paho passes no cause, but calls this while it handles the exception.
+        self._trouble.report(f"Cannot reach {self._broker}: {sys.exception()}; retrying")
+
+    def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
+        was_connected = self.connected
+        self._connected.clear()
+        if self._closing:
+            return
+        if was_connected:
+            self._trouble.report(f"Lost {self._broker}; reconnecting")
+        elif self.problem is None:
+            self._trouble.report(f"Dropped by {self._broker}: {reason}; does it expect TLS?")
+
+    def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
+        try:
+            if self._receive:
+                payload = bytes(message.payload)
+                self._receive(message.topic, payload, time.time(), bool(message.retain))
+        except Exception as error:
+            self._throttle.warn(type(error).__name__, f"A message could not be handled: {error!r}")
+
+
+def _client(settings: Mqtt) -> Client:
+    client = Client(CallbackAPIVersion.VERSION2, client_id=settings.client_id)
+    # Otherwise an exception in a callback ends the network thread, and the client looks connected.
+    client.suppress_exceptions = True
+    client.reconnect_delay_set(1, LONGEST_RETRY_DELAY_S)
+    if settings.username is not None:
+        password = settings.password.get_secret_value() if settings.password else None
+        client.username_pw_set(settings.username, password)
+    if settings.uses_tls:
+        try:
+            client.tls_set(str(settings.ca_file) if settings.ca_file else None)
+        except OSError as error:
+            problem = f"got {str(settings.ca_file)!r}, expected certificates in PEM form ({error})"
+            raise InputError(Fault("mqtt.ca_file", problem)) from None
+    return client

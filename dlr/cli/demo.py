@@ -1,0 +1,67 @@
+"""`dlr demo`: the real service on an embedded broker, fed by a simulator."""
+
+import argparse
+import logging
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rich.console import Console
+from rich.live import Live
+
+from dlr.cli.durations import add_duration_option
+from dlr.cli.signals import StopRequest
+from dlr.demo.broker import embedded_broker, free_port
+from dlr.demo.simulator import SimulatedSensors
+from dlr.demo.story import TROUBLED_LINE, Story, demo_settings
+from dlr.demo.table import ratings_table
+from dlr.service.daemon import Service
+
+USUAL_PORT = 8080
+STEP_S = 0.5
+PRINT_EVERY_S = 5.0
+"""Where the output is not a terminal, and tables pile up."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_duration_option(parser)
+    parser.add_argument(
+        "--port", type=int, help=f"the HTTP port (default: {USUAL_PORT}, or any if that is busy)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    stop = StopRequest()
+    if arguments.log_level == "info":  # the table says it all, and log lines would tear it
+        logging.getLogger("dlr").setLevel(logging.ERROR)
+    broker_port = free_port()
+    with embedded_broker(broker_port), TemporaryDirectory(prefix="dlr-demo-") as folder:
+        settings = demo_settings(Path(folder), broker_port, arguments.port or free_port(USUAL_PORT))
+        story = Story(settings, time.time())
+        with Service(settings) as service, SimulatedSensors(settings, story.messages) as sensors:
+            console = Console(highlight=False, markup=False)
+            console.print(
+                "dlr demo: the real service, fed with simulated weather and currents.\n"
+                f"Watch {TROUBLED_LINE}: it is overloaded within a minute. Ctrl-C stops.\n"
+                f"Health: {service.url}/healthz   Broker: {settings.mqtt.url}\n"
+            )
+            _show(console, service, sensors, stop, time.monotonic() + arguments.duration)
+    return 0
+
+
+def _show(
+    console: Console, service: Service, sensors: SimulatedSensors, stop: StopRequest, end_s: float
+) -> None:
+    print_at_s = 0.0
+    with Live(console=console, auto_refresh=False) as live:
+        while time.monotonic() < end_s and not stop.wait(STEP_S):
+            sensors.publish(time.time())
+            # The first tick may come before the first readings.
+            if service.ratings is None or not service.ratings.lines.good.any():
+                continue
+            table = ratings_table(service.fleet, service.ratings)
+            if console.is_terminal:
+                live.update(table, refresh=True)
+            elif time.monotonic() >= print_at_s:
+                console.print(table)
+                print_at_s = time.monotonic() + PRINT_EVERY_S

@@ -1,0 +1,25 @@
+"""Turns SIGTERM and Ctrl-C into a request to stop."""
+
+import signal
+import time
+
+
+class StopRequest:
+    """A flag, not a `threading.Event`, whose lock a signal handler could find already held."""
+
+    POLL_S = 0.05
+
+    def __init__(self) -> None:
+        self._requested = False
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, self._request)
+
+    def wait(self, timeout_s: float = float("inf")) -> bool:
+        """Whether a stop was requested within this time."""
+        deadline_s = time.monotonic() + timeout_s
+        while not self._requested and (left_s := deadline_s - time.monotonic()) > 0:
+            time.sleep(min(left_s, self.POLL_S))
+        return self._requested
+
+    def _request(self, *_: object) -> None:
+        self._requested = True

@@ -1,0 +1,1 @@
+"""Simulated telemetry, and a demonstration of the service that needs no servers."""

@@ -1,0 +1,58 @@
+"""The lines' ratings as a table for an 80-column terminal."""
+
+from typing import Any
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from dlr.rating.fields import line_fields, records
+from dlr.rating.fleet import Fleet
+from dlr.rating.ratings import Ratings
+from dlr.times import iso_time
+
+REGIME_STYLES = {"overload": "bold yellow", "emergency": "bold red"}
+NUMBER_COLUMNS = {
+    "current_a": "Now\nA",
+    "admissible_current_a": "Adm.\nA",
+    "emergency_current_a": "Emerg\nA",
+    "conductor_temperature_c": "Wire\n°C",
+}
+
+
+def ratings_table(fleet: Fleet, ratings: Ratings) -> Table:
+    table = Table(
+        title=f"SIMULATED DATA, {iso_time(ratings.time_s)}",
+        title_style="bold",
+        box=box.SIMPLE_HEAD,
+        collapse_padding=True,
+        pad_edge=False,
+    )
+    table.add_column("Line")
+    for heading in NUMBER_COLUMNS.values():
+        table.add_column(heading, justify="right")
+    table.add_column("Regime", min_width=9)
+    table.add_column("Time\nleft", justify="right", min_width=8)
+    table.add_column("Limited\nby", min_width=9)
+    table.add_column("Data", min_width=8)
+    rows = records(line_fields(fleet, ratings.lines))
+    for line_id, row in zip(fleet.lines.ids, rows, strict=True):
+        regime = row.get("regime", "unknown")
+        numbers = (f"{row[key]:.0f}" if key in row else "-" for key in NUMBER_COLUMNS)
+        cells = (
+            line_id,
+            *numbers,
+            regime,
+            _time_left(row),
+            row["limiting_element"],
+            row["quality"],
+        )
+        table.add_row(*map(Text, cells), style=REGIME_STYLES.get(regime))
+    return table
+
+
+def _time_left(row: dict[str, Any]) -> str:
+    if row.get("regime") not in REGIME_STYLES:
+        return "-"
+    minutes, seconds = divmod(int(row["overload_time_s"]), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -1,0 +1,77 @@
+"""One tick for the sections, and for the equipment."""
+
+import numpy as np
+
+from dlr.rating.allowance import Allowance
+from dlr.rating.balance import FleetBalance
+from dlr.rating.fleet import Fleet
+from dlr.rating.hold import HeldRatings
+from dlr.rating.load import Load
+from dlr.rating.ratings import ElementRatings, SectionRatings
+from dlr.rating.weather import Assumed, SectionWeather
+from dlr.thermal import solvers
+from dlr.thermal.arrays import Floats, known_or
+from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S
+
+
+def conductor_temperature_c(balance: FleetBalance, last_c: Floats, load: Load) -> Floats:
+    """Integrated from the last known temperature; steady where there is none."""
+    now_c = balance.solve(solvers.temperature_after_c, last_c, load.mean_current_a, load.elapsed_s)
+    new = np.isnan(last_c) & ~np.isnan(load.current_a)
+    if new.any():
+        new_current_a = np.where(new, load.current_a, np.nan)
+        return known_or(now_c, balance.solve(solvers.steady_temperature_c, new_current_a))
+    return now_c
+
+
+def rate_sections(
+    fleet: Fleet,
+    weather: SectionWeather,
+    held: HeldRatings,
+    current_a: Floats,
+    temperature_c: Floats,
+    allowance: Allowance,
+) -> SectionRatings:
+    balance, limit_c = held.balance, fleet.sections.emergency_temperature_c
+    lost = np.isnan(current_a)
+    remaining_s = allowance.remaining_s(OVERLOAD_ALLOWANCE_S)
+    time_to_limit_s = balance.solve(solvers.time_to_limit_s, temperature_c, current_a, limit_c)
+    short_term_a = np.empty((current_a.size, len(fleet.short_term_minutes)))
+    for column, minutes in enumerate(fleet.short_term_minutes):
+        seconds = 60.0 * minutes
+        thermal_a = balance.solve(solvers.short_term_rating_a, temperature_c, limit_c, seconds)
+        ceiling_a = np.where(remaining_s >= seconds, np.inf, held.admissible_current_a)
+        short_term_a[:, column] = np.minimum(thermal_a, ceiling_a)
+    return SectionRatings(
+        current_a=current_a,
+        admissible_current_a=held.admissible_current_a,
+        emergency_current_a=held.emergency_current_a,
+        short_term_a=short_term_a,
+        overload_time_s=np.minimum(time_to_limit_s, remaining_s),
+        conductor_temperature_c=temperature_c,
+        time_to_limit_s=time_to_limit_s,
+        good=weather.complete & ~lost,
+        assumed=weather.assumed | Assumed.CURRENT_A.where(lost),
+        hold_remaining_s=held.hold_remaining_s,
+        weather=weather.at_conductor,
+        governing_weather=balance.weather,
+    )
+
+
+def rate_equipment(
+    fleet: Fleet, admissible_a: Floats, emergency_a: Floats, current_a: Floats, allowance: Allowance
+) -> ElementRatings:
+    """Equipment may carry its emergency current for its allowance, and no more for any time."""
+    remaining_s = allowance.remaining_s(fleet.equipment.emergency_duration_s)
+    lost = np.isnan(current_a)
+    lasts = remaining_s[:, np.newaxis] >= 60.0 * np.array(fleet.short_term_minutes)
+    short_term_a = np.where(lasts, emergency_a[:, np.newaxis], admissible_a[:, np.newaxis])
+    overloaded_s = np.where(current_a > emergency_a, 0.0, remaining_s)
+    overload_time_s = np.where(current_a > admissible_a, overloaded_s, OVERLOAD_ALLOWANCE_S)
+    return ElementRatings(
+        current_a=current_a,
+        admissible_current_a=admissible_a,
+        emergency_current_a=emergency_a,
+        short_term_a=np.where(lost[:, np.newaxis], np.nan, short_term_a),
+        overload_time_s=np.where(lost, np.nan, overload_time_s),
+    )

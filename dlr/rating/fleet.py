@@ -1,0 +1,171 @@
+"""The configured lines as arrays, built once so that a tick needs no loop over them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dlr.rating.equipment import FleetEquipment
+from dlr.settings import Settings
+from dlr.settings.lines import Line
+from dlr.settings.sections import Section
+from dlr.settings.stations import WeatherQuantity
+from dlr.thermal.arrays import Floats, Indices, floats, known_or
+from dlr.thermal.conductor import Conductor
+from dlr.thermal.limits import limit_temperatures
+from dlr.thermal.method import Method, Options, Span
+from dlr.thermal.methods import method_named
+from dlr.thermal.sun import Site
+from dlr.thermal.wind import height_factor
+
+WEATHER_QUANTITIES: tuple[WeatherQuantity, ...] = get_args(WeatherQuantity)
+SECTION_CONDUCTOR_KEYS = (
+    "emissivity",
+    "absorptivity",
+    "admissible_temperature_c",
+    "emergency_temperature_c",
+)
+
+
+@dataclass(frozen=True)
+class MethodGroup:
+    """The sections that one method rates."""
+
+    method: type[Method]
+    rows: Indices | slice
+    span: Span
+    options: Options
+
+
+class FleetStations:
+    """An entry for each station."""
+
+    def __init__(self, settings: Settings) -> None:
+        stations = settings.stations
+        self.ids = [station.id for station in stations]
+        self.height_factor = height_factor([station.anemometer_height_m for station in stations])
+        self.measures = {
+            quantity: np.array([quantity in station.measures for station in stations])
+            for quantity in WEATHER_QUANTITIES
+        }
+
+
+class FleetSections:
+    """An entry for each section, line after line."""
+
+    def __init__(self, settings: Settings, lines: Sequence[Line]) -> None:
+        sections = [section for line in lines for section in line.sections]
+        self.ids = [section.id for section in sections]
+        self.line = np.repeat(np.arange(len(lines)), [len(line.sections) for line in lines])
+
+        # Most sections share their stations with others, so weather is merged once for each set.
+        station_sets, self.station_set = _distinct([section.stations for section in sections])
+        station_rows = {station.id: row for row, station in enumerate(settings.stations)}
+        widest = max(map(len, station_sets))
+        self.station_sets: Indices = np.array(
+            [[station_rows[id_] for id_ in (ids * widest)[:widest]] for ids in station_sets]
+        )
+        """A row of station numbers for each set, filled up with repeats."""
+
+        self.azimuth_deg = _column(sections, "azimuth_deg")
+        self.site = Site(
+            _column(sections, "latitude"),
+            _column(sections, "longitude"),
+            self.azimuth_deg,
+            _column(sections, "elevation_m"),
+        )
+        self.wind_factor = height_factor(
+            _column(sections, "height_m"),
+            [section.terrain for section in sections],
+            [section.sheltered for section in sections],
+        )
+        self.span = Span(
+            _conductors(settings, sections),
+            _column(sections, "subconductors"),
+            self.site.elevation_m,
+            np.array([line.direct_current for line in lines])[self.line],
+        )
+        self.admissible_temperature_c, self.emergency_temperature_c = limit_temperatures(
+            self.span.conductor,
+            _column(sections, "hot_spot_excess_k"),
+            _column(sections, "clearance_temperature_c"),
+        )
+        self.methods = [
+            section.method or line.method or settings.method
+            for line in lines
+            for section in line.sections
+        ]
+        self.groups = list(self._method_groups(sections))
+
+    def _method_groups(self, sections: Sequence[Section]) -> Iterator[MethodGroup]:
+        names, numbers = _distinct(self.methods)
+        for number, name in enumerate(names):
+            method, members = method_named(name), np.flatnonzero(numbers == number)
+            options = {
+                option.name: [getattr(sections[row], option.name) for row in members.tolist()]
+                for option in fields(method.options_type)
+                if option.name in Section.model_fields
+            }
+            rows = members if len(names) > 1 else slice(None)
+            yield MethodGroup(method, rows, self.span.take(rows), method.options(options))
+
+
+class FleetLines:
+    """An entry for each line."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.ids = [line.id for line in lines]
+        self.first_section = np.cumsum([0] + [len(line.sections) for line in lines[:-1]])
+        self.voltage_kv = _column(lines, "voltage_kv")
+        self.given_static_rating_a = _column(lines, "static_rating_a")
+        self.direct_current = np.array([line.direct_current for line in lines])
+
+
+class Fleet:
+    """All the lines of a configuration, or those given."""
+
+    def __init__(self, settings: Settings, lines: Sequence[Line] | None = None) -> None:
+        lines = settings.lines if lines is None else lines
+        self.fallback = settings.fallback
+        self.short_term_minutes = settings.short_term_minutes
+        self.stations = FleetStations(settings)
+        self.lines = FleetLines(lines)
+        self.sections = FleetSections(settings, lines)
+        self.equipment = FleetEquipment(lines)
+        self.element_labels = self.sections.ids + self.equipment.labels
+        """An element is a section or a piece of equipment; the sections come first."""
+        self.element_line = np.concatenate([self.sections.line, self.equipment.line])
+
+    def by_line(
+        self, worst: np.ufunc, of_sections: NDArray[Any], of_equipment: NDArray[Any] | None = None
+    ) -> NDArray[Any]:
+        """The worst value in each line, where `worst` is a function such as `np.minimum`."""
+        result = worst.reduceat(of_sections, self.lines.first_section)
+        if of_equipment is not None:
+            with np.errstate(invalid="ignore"):
+                worst.at(result, self.equipment.line, of_equipment)
+        return result
+
+
+def _column(models: Sequence[Section] | Sequence[Line], key: str) -> Floats:
+    return floats([getattr(model, key) for model in models])
+
+
+def _distinct(values: Sequence[Any]) -> tuple[list[Any], Indices]:
+    """The distinct values, and for each value its number among them."""
+    numbers: dict[Any, int] = {}
+    index = np.array([numbers.setdefault(value, len(numbers)) for value in values])
+    return list(numbers), index
+
+
+def _conductors(settings: Settings, sections: Sequence[Section]) -> Conductor:
+    names, numbers = _distinct([section.conductor for section in sections])
+    conductors = Conductor.stack([settings.conductor_named(name) for name in names]).take(numbers)
+    return conductors.with_properties(
+        **{
+            key: known_or(_column(sections, key), getattr(conductors, key))
+            for key in SECTION_CONDUCTOR_KEYS
+        }
+    )

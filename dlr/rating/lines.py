@@ -1,0 +1,58 @@
+"""A line is as good as the worst of its sections and equipment."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from dlr.rating.balance import FleetBalance
+from dlr.rating.fleet import Fleet
+from dlr.rating.ratings import ElementRatings, LineRatings, SectionRatings
+from dlr.rating.weather import design_weather, fallback_air_temperature_c
+from dlr.thermal.arrays import Floats, Indices, known_or
+
+_STATIC_RATINGS_A: WeakKeyDictionary[Fleet, dict[float, Floats]] = WeakKeyDictionary()
+
+
+def rate_lines(
+    fleet: Fleet, time_s: float, sections: SectionRatings, equipment: ElementRatings
+) -> LineRatings:
+    def lowest(key: str) -> Floats:
+        return fleet.by_line(np.minimum, getattr(sections, key), getattr(equipment, key))
+
+    admissible_a = lowest("admissible_current_a")
+    return LineRatings(
+        current_a=sections.current_a[fleet.lines.first_section],
+        admissible_current_a=admissible_a,
+        emergency_current_a=lowest("emergency_current_a"),
+        short_term_a=lowest("short_term_a"),
+        overload_time_s=lowest("overload_time_s"),
+        conductor_temperature_c=fleet.by_line(np.maximum, sections.conductor_temperature_c),
+        time_to_limit_s=fleet.by_line(np.minimum, sections.time_to_limit_s),
+        good=fleet.by_line(np.logical_and, sections.good),
+        assumed=fleet.by_line(np.bitwise_or, sections.assumed),
+        hold_remaining_s=fleet.by_line(np.fmax, sections.hold_remaining_s),
+        limiting_element=_limiting_element(fleet, sections, equipment, admissible_a),
+        static_rating_a=static_rating_a(fleet, fallback_air_temperature_c(fleet, time_s)),
+    )
+
+
+def static_rating_a(fleet: Fleet, air_temperature_c: float) -> Floats:
+    """As given, or else each line's rating in this air, with no wind, under the design sun."""
+    by_air = _STATIC_RATINGS_A.setdefault(fleet, {})
+    if air_temperature_c not in by_air:
+        balance = FleetBalance(fleet.sections, design_weather(fleet, air_temperature_c))
+        equipment_air_c = np.full(fleet.equipment.line.shape, air_temperature_c)
+        equipment_a, _ = fleet.equipment.ratings_a(equipment_air_c)
+        computed_a = fleet.by_line(np.minimum, balance.admissible_current_a, equipment_a)
+        by_air[air_temperature_c] = known_or(fleet.lines.given_static_rating_a, computed_a)
+    return by_air[air_temperature_c]
+
+
+def _limiting_element(
+    fleet: Fleet, sections: SectionRatings, equipment: ElementRatings, lowest_a: Floats
+) -> Indices:
+    element_a = np.concatenate([sections.admissible_current_a, equipment.admissible_current_a])
+    candidates = np.flatnonzero(~(element_a > lowest_a[fleet.element_line]))
+    first = np.full(lowest_a.shape, element_a.size)
+    np.minimum.at(first, fleet.element_line[candidates], candidates)
+    return first

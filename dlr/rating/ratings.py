@@ -1,0 +1,70 @@
+"""The results of one tick."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dlr.thermal.arrays import Bools, Floats, Indices, Rows
+from dlr.thermal.limits import regime
+from dlr.thermal.method import Weather
+
+# A rating of 0 A would make the loading infinite, which cannot be stored.
+LEAST_RATING_FOR_LOADING_A = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElementRatings(Rows):
+    """What sections, equipment and lines have in common. What needs a lost current is NaN."""
+
+    current_a: Floats
+    admissible_current_a: Floats
+    emergency_current_a: Floats
+    short_term_a: Floats
+    """A column for each of the fleet's `short_term_minutes`."""
+    overload_time_s: Floats
+
+    @property
+    def loading_pct(self) -> Floats:
+        rating_a = np.maximum(self.admissible_current_a, LEAST_RATING_FOR_LOADING_A)
+        return 100 * self.current_a / rating_a
+
+    @property
+    def regime(self) -> NDArray[np.int8]:
+        return regime(self.current_a, self.admissible_current_a, self.emergency_current_a)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThermalRatings(ElementRatings):
+    conductor_temperature_c: Floats
+    time_to_limit_s: Floats
+    """inf if never."""
+    good: Bools
+    """No reading is lost."""
+    assumed: NDArray[Any]
+    """`Assumed` flags."""
+    hold_remaining_s: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class SectionRatings(ThermalRatings):
+    weather: Weather
+    """As measured, with what is lost replaced."""
+    governing_weather: Weather
+    """That of the temperature and the times: the last good weather, while a hold binds."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineRatings(ThermalRatings):
+    limiting_element: Indices
+    """The element with the lowest admissible current, as a number in `Fleet.element_labels`."""
+    static_rating_a: Floats
+
+
+@dataclass(frozen=True)
+class Ratings:
+    time_s: float
+    sections: SectionRatings
+    equipment: ElementRatings
+    lines: LineRatings

@@ -1,0 +1,1 @@
+"""From a payload to checked readings, and the latest value of each."""
