@@ -1,6 +1,7 @@
 """The points that wait for InfluxDB: on disk, or in memory while the disk fails."""
 
 import logging
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from dlr.adapters.points.notice import Notice
-from dlr.adapters.points.outbox import Batch, Outbox, is_damage, memory_outbox
+from dlr.adapters.points.outbox import Batch, Outbox, memory_outbox
 from dlr.errors import InputError
 from dlr.logs import Condition
 
@@ -19,6 +20,10 @@ WARNING_SHARE = 0.8
 # Lower than the warning, so that a backlog near it does not flood the log.
 ALL_CLEAR_SHARE = 0.7
 MOVE_BYTES = 8 * 2**20
+# The plain error is what a missing table or column gives.
+DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+# Mended permissions, or a file put in the place of ours, count only at the next opening.
+REOPEN_CODES = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_READONLY_DBMOVED)
 
 
 class Backlog:
@@ -121,10 +126,13 @@ class Backlog:
             self._handle(error)
 
     def _handle(self, error: Exception) -> None:
-        if is_damage(error):
-            with suppress(OSError):
+        code = getattr(error, "sqlite_errorcode", 0)  # Only the engine's own errors have one.
+        with suppress(OSError):
+            if code & 0xFF in DAMAGE_CODES or (self._disk and not self._path.exists()):
                 self._set_aside(error)
                 return
+        if code in REOPEN_CODES and os.access(self._path, os.W_OK):
+            self._close_disk()
         self._disk_fault.report(
             f"{self._path} cannot be written ({error}); new points wait in memory, "
             "where a restart loses them"

@@ -172,10 +172,3 @@ class Outbox:
 def memory_outbox(limit_bytes: int) -> Outbox:
     """Where points wait while the disk cannot be written."""
     return Outbox(None, min(limit_bytes, MEMORY_LIMIT_BYTES))
-
-
-def is_damage(error: BaseException) -> bool:
-    """Whether an error says that the file is ruined or gone, and not that the disk is failing."""
-    code = getattr(error, "sqlite_errorcode", 0)  # Only errors from the engine itself have one.
-    ruined = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-    return code & 0xFF in ruined or code == sqlite3.SQLITE_READONLY_DBMOVED

@@ -1,6 +1,7 @@
 """One write to InfluxDB 1.x, 2.x or 3, and what its answer means."""
 
 import json
+import logging
 import re
 import ssl
 import time
@@ -67,6 +68,7 @@ class InfluxWriter:
                 self._headers["Authorization"] = f"Token {token}"
         self._query = [(key, value) for key, value in query.items() if value] + [("precision", "s")]
         self.name = f"InfluxDB at {settings.url}"
+        logging.getLogger().addFilter(_is_not_a_raw_answer)
         self._client = InfluxDBClient(
             url=settings.url,
             timeout=round(timeout_s * 1000),
@@ -170,6 +172,11 @@ class InfluxWriter:
             text = text.replace(secret, "***")
         shown = "".join(char if char.isprintable() else " " for char in text[:LONGEST_QUOTE])
         return " ".join(shown.split())
+
+
+def _is_not_a_raw_answer(record: logging.LogRecord) -> bool:
+    """The client logs error bodies to the root logger, and a proxy may echo our token in one."""
+    return not str(record.msg).startswith("Cannot parse error response")
 
 
 def _server_message(body: bytes) -> str:
