@@ -1,0 +1,164 @@
+"""The package works outside the checkout, with nothing but what it declares.
+
+Its dependencies are linked in from the tests' own environment, so no network is needed.
+"""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tomllib
+import venv
+from importlib import metadata
+
+import httpx
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.support.paths import ROOT
+from tests.support.servers import free_port
+from tests.support.waiting import wait_until
+
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+RUNTIME = PYPROJECT["project"]["dependencies"]
+DEMO = PYPROJECT["project"]["optional-dependencies"]["demo"]
+DEVELOPMENT = PYPROJECT["dependency-groups"]["dev"]
+SECTION = {"id": "s1", "conductor": "AC 240/32", "stations": ["w"], "latitude": 55, "longitude": 37}
+
+
+def clean_environment(**variables):
+    """Without what could lead Python back to the checkout, or git to its repository."""
+    dropped = ("PYTHONPATH", "GIT_", "DLR_")
+    return {name: v for name, v in os.environ.items() if not name.startswith(dropped)} | variables
+
+
+def run(*command, cwd, status=0, **variables):
+    environment = clean_environment(**variables)
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def link_distributions(requirements, folder, extras=()):
+    """Make what pip would install for `requirements` appear in `folder`."""
+    for requirement in map(Requirement, requirements):
+        marker = requirement.marker
+        if marker and not any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+            continue
+        distribution = metadata.distribution(requirement.name)
+        for name in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
+            if not (folder / name).exists():
+                (folder / name).symlink_to(distribution.locate_file(name))
+        link_distributions(distribution.requires or [], folder, requirement.extras)
+
+
+def built_wheel(folder):
+    """Built from the source archive, so that is proved complete too."""
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+def git_url(folder):
+    """A new repository with the working tree's files, less those that git ignores."""
+    repository = folder / "dlr.git"
+    own_config = {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
+    run("git", "init", "--bare", repository, cwd=folder, **own_config)
+    git = ["git", f"--git-dir={repository}", f"--work-tree={ROOT}"]
+    run(*git, "add", ".", cwd=ROOT, **own_config)
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    run(*git, *author, "commit", "--message=Snapshot", cwd=ROOT, **own_config)
+    return f"git+{repository.as_uri()}"
+
+
+@pytest.fixture(scope="module", params=[built_wheel, git_url])
+def installed_dlr(request, tmp_path_factory):
+    """The `dlr` program of a new environment, installed without extras."""
+    folder = tmp_path_factory.mktemp(request.param.__name__)
+    venv.create(folder / "venv", symlinks=True)
+    backend = tmp_path_factory.mktemp("backend")
+    link_distributions(PYPROJECT["build-system"]["requires"], backend)
+    run(
+        *(sys.executable, "-m", "pip", "--python", folder / "venv/bin/python", "install"),
+        *("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"),
+        request.param(folder),
+        cwd=folder,
+        PYTHONPATH=str(backend),
+    )
+    (site_packages,) = folder.glob("venv/lib/*/site-packages")
+    (installed,) = metadata.distributions(name="dlr", path=[str(site_packages)])
+    link_distributions(installed.requires, site_packages)
+    return folder / "venv/bin/dlr"
+
+
+def test_installed_rate_gives_the_worked_value(installed_dlr, tmp_path):
+    done = run(
+        *(installed_dlr, "rate", "--conductor", "AC 240/32", "--air-temperature-c", "25"),
+        *("--wind-speed-ms", "2", "--attack-angle-deg", "45", "--solar-flux-wm2", "0"),
+        *("--format", "json"),
+        cwd=tmp_path,
+    )
+    (case,) = json.loads(done.stdout)
+    assert case["admissible_current_a"] == pytest.approx(890.7, abs=0.1)
+
+
+def test_installed_service_turns_healthy_and_stops_cleanly(installed_dlr, mosquitto, tmp_path):
+    address = f"127.0.0.1:{free_port()}"
+    settings = {
+        "interval_s": 1,
+        "mqtt": {"url": mosquitto.url},
+        "http": {"listen": address},
+        "stations": [{"id": "w"}],
+        "lines": [{"id": "L1", "sections": [SECTION]}],
+    }
+    (tmp_path / "dlr.yaml").write_text(json.dumps(settings))
+    ratings = mosquitto.subscribe("dlr/rating/L1")
+
+    def healthy():
+        assert service.poll() is None, "the service ended by itself"
+        try:
+            return httpx.get(f"http://{address}/healthz", trust_env=False).is_success
+        except httpx.TransportError:
+            return False
+
+    command = [installed_dlr, "run", "-c", "dlr.yaml"]
+    with subprocess.Popen(command, cwd=tmp_path, env=clean_environment()) as service:
+        try:
+            wait_until(healthy, timeout_s=90, what="/healthz")
+            wait_until(lambda: ratings.messages, what="a rating")
+            service.send_signal(signal.SIGTERM)
+            assert service.wait(timeout=30) == 0
+        finally:
+            service.kill()
+
+
+def test_demo_without_its_extra_says_what_to_install(installed_dlr, tmp_path):
+    done = run(installed_dlr, "demo", "--duration", "1", cwd=tmp_path, status=2)
+    assert "[demo]" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def locked_versions(file_name):
+    """Pairs of name and version; a name recurs where Python versions need different ones."""
+    pins = re.findall(r"^([\w.-]+)==(\S+)", (ROOT / file_name).read_text(), re.MULTILINE)
+    return {(canonicalize_name(name), version) for name, version in pins}
+
+
+@pytest.mark.parametrize(
+    ("file_name", "declared"),
+    [("requirements.lock", RUNTIME + DEMO), ("requirements-dev.lock", DEVELOPMENT)],
+)
+def test_lock_meets_what_the_project_declares(file_name, declared):
+    locked = locked_versions(file_name)
+    for requirement in map(Requirement, declared):
+        versions = [v for name, v in locked if name == canonicalize_name(requirement.name)]
+        assert versions, f"{requirement} is not locked: run `make lock`"
+        assert all(version in requirement.specifier for version in versions), "run `make lock`"
+    assert "://" not in (ROOT / file_name).read_text(), "a lock must work with any package index"
+
+
+def test_tests_run_on_the_versions_that_ship():
+    assert locked_versions("requirements.lock") <= locked_versions("requirements-dev.lock")
