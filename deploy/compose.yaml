@@ -33,7 +33,6 @@ services:
     profiles: [simulator]
     command: [simulate, -c, /etc/dlr/dlr.yaml]
     environment:
-      DLR_MQTT__CLIENT_ID: simulator
       DLR_MQTT__USERNAME: sensor
       DLR_MQTT__PASSWORD: ${MQTT_SENSOR_PASSWORD:?run ./make-env.sh}
     volumes:
