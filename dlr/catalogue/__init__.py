@@ -33,7 +33,8 @@ def _key_of(name: str) -> str:
     key = normalised_name(str(name))
     if key in _entries():
         return key
-    near = [repr(_entries()[match]["name"]) for match in get_close_matches(key, _entries())]
+    matches = get_close_matches(key, _entries(), cutoff=0.55)
+    near = [repr(_entries()[match]["name"]) for match in matches]
     advice = f"did you mean {' or '.join(near)}?" if near else "`dlr conductors` lists them"
     raise InputError(Fault("conductor", f"got {name!r}, expected a catalogue name; {advice}"))
 
@@ -48,7 +49,7 @@ def _built(key: str) -> Conductor:
 
 @cache
 def _entries() -> dict[str, dict[str, str]]:
-    entries = {}
+    entries: dict[str, dict[str, str]] = {}
     for file in FILES:
         lines = Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines()
         entries |= {normalised_name(row["name"]): row for row in csv.DictReader(lines)}

@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from itertools import islice
 
 from dlr.errors import Fault, suggestion
 
 MOST_ROWS_ABOVE = 100
 NEAR_MISS_LIKENESS = 0.8
+MOST_ODD_LETTERS = 4
 
 
 @dataclass(frozen=True)
@@ -58,18 +59,32 @@ def column_faults(
 
 def _meant_by(name: str, known: Collection[str], absent: list[str]) -> str | None:
     """The column of which this name is a misspelling, a short form, or a form in another unit."""
-    by_key = {_key(each): each for each in known}
     key, words = _key(name), _words(name)
-    if close := get_close_matches(key, by_key, n=1, cutoff=NEAR_MISS_LIKENESS):
-        return by_key[close[0]]
-    for candidate in absent:
-        its_key, its_words = _key(candidate), _words(candidate)
-        shortened = len(key) >= 3 and (its_key.startswith(key) or set(words) <= set(its_words))
-        stem = its_words[:-1] or its_words
-        other_unit = len(words) > 1 and stem in (words[:-1], words[:-2] if stem[1:] else None)
-        if shortened or other_unit or sorted(key) == sorted(its_key):
-            return candidate
-    return None
+    meant = [each for each in known if _is_mistyped(key, _key(each))]
+    meant += [each for each in absent if _is_reworded(words, _words(each))]
+    return max(meant, key=lambda each: _likeness(key, _key(each)), default=None)
+
+
+def _is_mistyped(key: str, known_key: str) -> bool:
+    likeness = _likeness(key, known_key)
+    # Long names are alike by their common words alone, so the difference must also be small.
+    odd_letters = round((1 - likeness) * (len(key) + len(known_key)))
+    alike = likeness >= NEAR_MISS_LIKENESS and odd_letters <= MOST_ODD_LETTERS
+    return alike or sorted(key) == sorted(known_key)
+
+
+def _is_reworded(words: list[str], known_words: list[str]) -> bool:
+    """Cut short, as `lat` and `max_temp_c` are, or with another unit, as `wind_speed_km_h` is."""
+    cut_short = len("".join(words)) >= 3 and all(
+        any(known.startswith(word) for known in known_words) for word in words
+    )
+    stem = known_words[:-1] or known_words
+    unit_words = len(words) - len(stem)
+    return cut_short or (words[: len(stem)] == stem and unit_words <= min(len(stem), 2))
+
+
+def _likeness(key: str, other: str) -> float:
+    return SequenceMatcher(None, key, other).ratio()
 
 
 def _words(name: str) -> list[str]:

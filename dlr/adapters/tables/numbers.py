@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -13,11 +12,11 @@ BOOLEANS = {
     **dict.fromkeys(("false", "no", "n", "off", "0", "0.0", "нет", "ложь", "falsch"), False),
 }
 
-_MINUS_SIGNS = str.maketrans("−–", "--")
+_TYPOGRAPHY = str.maketrans("−–’\u00a0\u2009\u202f", "--'   ")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([ '’{other}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?")
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([ '{other}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
 
@@ -39,9 +38,14 @@ class NumberParser:
         self._likely_mark = likely_mark
 
     def parse(self, text: str) -> float:
-        value = self._as_written(text)
-        if value is None:
-            value = self._as_written(unicodedata.normalize("NFKC", text).translate(_MINUS_SIGNS))
+        # Nearly every cell is a plain number whose point cannot mark thousands.
+        if self._marks != "," and text[-4:-3] != "." and "," not in text and "_" not in text:
+            try:
+                if math.isfinite(plain := float(text)):
+                    return plain
+            except ValueError:
+                pass
+        value = self._as_written(text if text.isascii() else text.translate(_TYPOGRAPHY))
         if value is None or not math.isfinite(value):
             marks = {".": " with a decimal point", ",": " with a decimal comma"}
             raise ValueError("a number" + marks.get(self._marks, ""))
@@ -51,7 +55,7 @@ class NumberParser:
         if type(text) is StoredNumber:
             return float(text)
         if not _PLAIN.fullmatch(text):
-            return self._ungrouped(text) if text.replace("’", "'").isascii() else None
+            return self._ungrouped(text)
         mark = "," if "," in text else "."
         if mark not in self._marks and mark in text:
             return self._ungrouped(text)

@@ -31,11 +31,13 @@ def read_table(
     *,
     required: Iterable[str] = (),
     keep_unknown: bool = False,
+    unread_columns: Collection[str] = (),
     options: ReadOptions | None = None,
 ) -> "Table":
     """Open a CSV or .xlsx file and check its header.
 
     An unknown column is a fault. With `keep_unknown`, only one that resembles a known column is.
+    The `unread_columns` are let through whatever they resemble.
     """
     options = options or ReadOptions()
     try:
@@ -50,7 +52,8 @@ def read_table(
         problem = f"starts with {found}; expected a header with any of {', '.join(known_columns)}"
         raise file.error(problem)
     names = column_names(header, known_columns)
-    if faults := column_faults(names, known_columns, required, keep_unknown):
+    checked = [name for name in names if name not in unread_columns]
+    if faults := column_faults(checked, known_columns, required, keep_unknown):
         raise InputError(*(replace(fault, place=source.place(header.line)) for fault in faults))
     return Table(file.name, source, header.line, names, known_columns, options)
 
@@ -89,12 +92,17 @@ class Table:
 
     def __iter__(self) -> Iterator["Row"]:
         faults = self._faults = []
-        for line, cells in self._records():
-            if len(faults) >= MOST_FAULTS:
-                faults.append(Fault("", "too many faults; not read from here on", self.place(line)))
-                break
-            if (len(cells) == self._width and not self._unnamed) or self._fits(line, cells):
-                yield Row(self, line, cells)
+        try:
+            for line, cells in self._records():
+                if len(faults) >= MOST_FAULTS:
+                    faults.append(
+                        Fault("", "too many faults; not read from here on", self.place(line))
+                    )
+                    break
+                if (len(cells) == self._width and not self._unnamed) or self._fits(line, cells):
+                    yield Row(self, line, cells)
+        except InputError as error:
+            faults += error.faults
         if faults:
             raise InputError(*faults)
 
@@ -136,6 +144,13 @@ class Row:
     @property
     def place(self) -> str:
         return self._table.place(self.line)
+
+    @property
+    def cells(self) -> list[str]:
+        """As written, one for each of the table's columns."""
+        if self._table._unnamed:
+            return [self._cells[position] for position in self._table._positions.values()]
+        return self._cells[: self._table._width]
 
     def text(self, column: str) -> str | None:
         return self._parsed(column, _composed)

@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 EXPECTED = "a date with a time of day, such as 2025-06-21T09:00Z"
 # 1990 to 2100. A spreadsheet's day count or a date's bare digits fall outside, and are refused.
 EPOCH_RANGE_S = (631_152_000, 4_102_444_800)
+YEARS = range(1900, 2201)
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
@@ -51,6 +52,8 @@ class TimeParser:
             if _EPOCH.fullmatch(text):
                 return _epoch_s(float(text.replace(",", ".")))
             moment = self._spelt_out(" ".join(unicodedata.normalize("NFKC", text).lower().split()))
+        if moment.year not in YEARS:
+            raise ValueError(f"a year from {YEARS[0]} to {YEARS[-1]}")
         return moment.timestamp() if moment.tzinfo else self._local_s(moment)
 
     def _spelt_out(self, text: str) -> datetime:

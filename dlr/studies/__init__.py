@@ -1,0 +1,1 @@
+"""Offline work on tables: no clock, broker or database."""

@@ -1,0 +1,1 @@
+"""Rates a table of cases: each a conductor in steady weather, perhaps with a current."""

@@ -1,0 +1,75 @@
+"""The columns of a table of cases, derived from the conductor's properties and the methods."""
+
+from dataclasses import MISSING, fields
+from enum import Enum, auto
+from functools import cache
+from typing import Any
+
+from dlr.thermal.balance import ARGUMENT_RANGES
+from dlr.thermal.conductor import PROPERTY_RANGES, TEXT_PROPERTIES
+from dlr.thermal.methods import method_named, method_names
+
+
+class Kind(Enum):
+    NUMBER = auto()
+    BOOLEAN = auto()
+    TIME = auto()
+    TEXT = auto()
+
+
+def _numbers(*names: str) -> dict[str, Kind]:
+    return dict.fromkeys(names, Kind.NUMBER)
+
+
+CONDUCTOR_COLUMNS = dict.fromkeys(TEXT_PROPERTIES, Kind.TEXT) | _numbers(*PROPERTY_RANGES)
+CASE_COLUMNS = {
+    "conductor": Kind.TEXT,
+    "method": Kind.TEXT,
+    **_numbers("air_temperature_c", "wind_speed_ms", "attack_angle_deg", "solar_flux_wm2"),
+    **_numbers("elevation_m", "pressure_hpa", "subconductors"),
+    "direct_current": Kind.BOOLEAN,
+    **_numbers("max_temperature_c", "current_a", "start_temperature_c"),
+}
+SUN_COLUMNS = {
+    **_numbers("latitude", "longitude", "azimuth_deg"),
+    "time": Kind.TIME,
+    **_numbers("month", "irradiance_wm2"),
+}
+RESULT_COLUMNS: dict[str, tuple[str, ...]] = {
+    "admissible_current_a": (),
+    "emergency_current_a": (),
+    "ampacity_a": ("max_temperature_c",),
+    "steady_temperature_c": ("current_a",),
+    "time_to_limit_s": ("current_a", "start_temperature_c"),
+    "rating_15min_a": ("start_temperature_c",),
+}
+"""Each with the optional inputs that it needs."""
+RANGES = {
+    **{key: bounds for key, bounds in ARGUMENT_RANGES.items() if key in CASE_COLUMNS | SUN_COLUMNS},
+    "max_temperature_c": ARGUMENT_RANGES["limit_c"],
+    "start_temperature_c": ARGUMENT_RANGES["start_c"],
+}
+
+
+@cache
+def option_defaults(method: str) -> dict[str, Any]:
+    return {
+        field.name: field.default if field.default_factory is MISSING else field.default_factory()
+        for field in fields(method_named(method).options_type)
+    }
+
+
+@cache
+def option_columns() -> dict[str, Kind]:
+    """The options of all methods. An option's default tells its kind."""
+    kinds = {bool: Kind.BOOLEAN, str: Kind.TEXT}
+    return {
+        name: kinds.get(type(default), Kind.NUMBER)
+        for method in method_names()
+        for name, default in option_defaults(method).items()
+    }
+
+
+@cache
+def input_columns() -> dict[str, Kind]:
+    return CASE_COLUMNS | SUN_COLUMNS | CONDUCTOR_COLUMNS | option_columns()

@@ -1,0 +1,131 @@
+"""Cases as one array a column, and the means to say which case is at fault."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dlr.adapters.tables import ReadOptions, Row, read_table
+from dlr.errors import Fault, InputError
+from dlr.studies.cases.columns import RESULT_COLUMNS, Kind, input_columns
+from dlr.thermal.arrays import Bools, Indices
+from dlr.thermal.methods import DEFAULT_METHOD
+
+# An array of text is as wide as its longest entry in every row.
+MOST_NAME_CHARACTERS = 200
+
+
+def _name(row: Row, column: str) -> str | None:
+    text = row.text(column)
+    if text and len(text) > MOST_NAME_CHARACTERS:
+        row.refuse(column, f"at most {MOST_NAME_CHARACTERS} characters")
+        return None
+    return text
+
+
+CELL_READERS: dict[Kind, Callable[[Row, str], Any]] = {
+    Kind.NUMBER: Row.number,
+    Kind.BOOLEAN: Row.boolean,
+    Kind.TIME: Row.time_s,
+    Kind.TEXT: _name,
+}
+
+
+def flag_of(column: str) -> str:
+    return "--" + column.replace("_", "-")
+
+
+@dataclass
+class Cases:
+    """Numbers, booleans and times are floats, with NaN for an empty cell; text has "" for one."""
+
+    count: int = 1
+    place: Callable[[int], str] = lambda index: ""
+    """The file and line of a case; empty for one that flags alone describe."""
+    written: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The file's columns, known or not, as written."""
+    values: dict[str, NDArray[Any]] = field(default_factory=dict)
+    from_flag: dict[str, Bools] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        if column in self.values:
+            return self.values[column]
+        return np.full(self.count, "" if input_columns()[column] is Kind.TEXT else np.nan)
+
+    def has(self, column: str) -> Bools:
+        values = self[column]
+        return np.asarray(values != "" if values.dtype.kind == "U" else ~np.isnan(values))
+
+    def or_default(self, column: str, default: ArrayLike) -> NDArray[Any]:
+        return np.where(self.has(column), self[column], default)
+
+    def methods(self) -> NDArray[np.str_]:
+        return np.strings.lower(self.or_default("method", DEFAULT_METHOD))
+
+    def fill(self, flags: Mapping[str, float | str]) -> None:
+        """Give each flag's value to the cases that have none of their own."""
+        for column, value in flags.items():
+            self.from_flag[column] = ~self.has(column)
+            self.values[column] = self.or_default(column, value)
+
+    def record(self, faults: Iterable[Fault], rows: Indices | None = None) -> None:
+        """Keep faults found in arrays, which may hold only some rows, under their line or flag."""
+        for fault in faults:
+            if fault.index is None:
+                self.faults.append(fault)
+                continue
+            index = fault.index if rows is None else int(rows[fault.index])
+            place = self.place(index)
+            flagged = fault.key in self.from_flag and self.from_flag[fault.key][index]
+            if flagged or not place:
+                self.faults.append(Fault(flag_of(fault.key), fault.problem))
+            else:
+                self.faults.append(Fault(fault.key, fault.problem, place))
+
+    def raise_faults(self) -> None:
+        """Only the first of each cell, since one that could not be read also counts as missing."""
+        first: dict[tuple[str, str], Fault] = {}
+        for fault in self.faults:
+            first.setdefault((fault.place, fault.key), fault)
+        if first:
+            # A shorter place has a lower line number.
+            raise InputError(*sorted(first.values(), key=lambda f: (len(f.place), f.place)))
+
+
+def read_cases(path: Path | str, options: ReadOptions | None = None) -> Cases:
+    """Faulty cells are recorded, to be raised together with the impossible values."""
+    kinds = input_columns()
+    table = read_table(
+        path, kinds, keep_unknown=True, unread_columns=RESULT_COLUMNS, options=options
+    )
+    known = [(column, CELL_READERS[kinds[column]]) for column in table.columns if column in kinds]
+    lines, written, parsed, faults = [], [], [], []
+    try:
+        for row in table:
+            lines.append(row.line)
+            written.append(row.cells)
+            parsed.append([read(row, column) for column, read in known])
+    except InputError as error:
+        faults = list(error.faults)
+    if not lines:
+        raise InputError(*faults or [Fault("", "has a header but no rows", str(path))])
+    return Cases(
+        count=len(lines),
+        place=lambda index: table.place(lines[index]),
+        written=dict(zip(table.columns, zip(*written, strict=True), strict=True)),
+        values={
+            column: _array(kinds[column], cells)
+            for (column, _), cells in zip(known, zip(*parsed, strict=True), strict=True)
+        },
+        faults=faults,
+    )
+
+
+def _array(kind: Kind, cells: tuple[Any, ...]) -> NDArray[Any]:
+    if kind is Kind.TEXT:
+        return np.array([cell or "" for cell in cells], dtype=str)
+    return np.array(cells, dtype=np.float64)

@@ -1,0 +1,68 @@
+"""What the user must know beside the results: what was assumed, left unread or out of reach."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from dlr.studies.cases.columns import (
+    RESULT_COLUMNS,
+    input_columns,
+    option_columns,
+    option_defaults,
+)
+from dlr.studies.cases.inputs import Cases, flag_of
+from dlr.thermal.arrays import Bools, Floats
+from dlr.thermal.methods import method_names
+from dlr.thermal.solvers import RUNAWAY_TEMPERATURE_C
+
+
+def notes(cases: Cases) -> Iterator[str]:
+    has = cases.has
+    design_sun = ~has("solar_flux_wm2") & ~has("time")
+    yield from _counted(
+        cases,
+        {
+            "no wind_speed_ms: assumed a calm": ~has("wind_speed_ms"),
+            "no attack_angle_deg: assumed wind along the line": (
+                ~has("attack_angle_deg") & (cases["wind_speed_ms"] > 0)
+            ),
+            "no solar_flux_wm2: assumed the design sun, overhead": design_sun & ~has("latitude"),
+            "no solar_flux_wm2: assumed the latitude's design sun": design_sun & has("latitude"),
+            "no irradiance_wm2: assumed the method's sky at that time": (
+                ~has("solar_flux_wm2") & has("time") & ~has("irradiance_wm2")
+            ),
+        },
+    )
+    unread = [name for name in cases.written if name not in {*input_columns(), *RESULT_COLUMNS}]
+    if unread:
+        yield f"passed through unread: {', '.join(map(repr, unread))}"
+
+
+def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
+    for column, filled in cases.from_flag.items():
+        if not filled.any():
+            yield f"{flag_of(column)} is not used: every row has its own {column}"
+    if earlier := [name for name in cases.written if name in RESULT_COLUMNS]:
+        yield f"the file's own results are dropped: {', '.join(earlier)}"
+
+    remarks = {}
+    for option in filter(option_columns().__contains__, cases.values):
+        takers = [method for method in method_names() if option in option_defaults(method)]
+        unused = cases.has(option) & ~np.isin(cases.methods(), takers)
+        remarks[f"{option} is not used: it is an option of {', '.join(takers)}"] = unused
+    if "steady_temperature_c" in results:
+        runaway = f"thermal runaway: steady_temperature_c is cut off at {RUNAWAY_TEMPERATURE_C:g}"
+        remarks[runaway] = results["steady_temperature_c"] >= RUNAWAY_TEMPERATURE_C
+    for column, values in results.items():
+        asked = np.all([cases.has(need) for need in RESULT_COLUMNS[column]], axis=0)
+        remarks[f"the method gives no {column}"] = asked & np.isnan(values)
+    yield from _counted(cases, remarks)
+
+
+def _counted(cases: Cases, remarks: Mapping[str, Bools]) -> Iterator[str]:
+    for remark, applies in remarks.items():
+        if applies.all():
+            yield remark
+        elif applies.any():
+            first = cases.place(int(applies.argmax()))
+            yield f"{remark} in {applies.sum()} of {cases.count} rows, first at {first}"
