@@ -164,6 +164,7 @@ def test_its_own_output_is_rated_afresh(run, rate):
         (f"{WIRE} --air-temperature-c 5 --month 1", None, "--latitude: got nothing"),
         (BREEZE, "current_a,emisivity\n1,0.3\n", "is it 'emissivity'"),
         (BREEZE, "current_a\n", "no rows"),
+        (BREEZE, "current_a,ampacity_a,ampacity_a,\n1,2,3,\n", "'ampacity_a' twice"),
         (
             "--air-temperature-c 5 --diameter-mm 21.6 --r20-ohm-km 0.12 --start-temperature-c 40",
             None,

@@ -63,8 +63,9 @@ def _code_page(path: Path) -> str | None:
     votes: Counter[str | None] = Counter()
     for chunk in _chunks(path):
         if not chunk.isascii():
-            words = {word.translate(None, _SHARED_SIGNS) for word in set(_WORD.findall(chunk))}
-            votes.update(_code_page_of(word) for word in words if not word.isascii())
+            words = set(_WORD.findall(chunk))
+            telling = (word for word in words if not word.translate(None, _SHARED_SIGNS).isascii())
+            votes.update(map(_code_page_of, telling))
         if votes.total() > ENOUGH_WORDS:
             break
     if not votes:
@@ -74,12 +75,15 @@ def _code_page(path: Path) -> str | None:
     return next(clear, None)
 
 
-def _code_page_of(word: bytes) -> str | None:
+def _code_page_of(written: bytes) -> str | None:
+    if "\ufffd" not in written.decode("utf-8", "replace"):
+        return None  # UTF-8, in a file that is damaged elsewhere
+    word = written.translate(None, _SHARED_SIGNS)
     if _CYRILLIC_WORD.fullmatch(word.decode(CYRILLIC, "replace")):
         return CYRILLIC
     if len(word) == 1:
         return "either"
-    holds_utf8 = not word.decode("utf-8", "ignore").isascii()
+    holds_utf8 = not written.decode("utf-8", "ignore").isascii()
     if re.search(rb"[A-Za-z]", word) and not holds_utf8 and not _THREE_HIGH_BYTES.search(word):
         return WESTERN
     return None

@@ -38,7 +38,11 @@ def column_names(header: Header, known: Collection[str]) -> list[str]:
 
 
 def column_faults(
-    names: list[str], known: Collection[str], required: Iterable[str], keep_unknown: bool
+    names: list[str],
+    known: Collection[str],
+    required: Iterable[str],
+    unread: Collection[str],
+    keep_unknown: bool,
 ) -> list[Fault]:
     faults = []
     seen = set()
@@ -46,7 +50,7 @@ def column_faults(
     for name in filter(None, names):
         if name.casefold() in seen:
             faults.append(Fault("", f"got column {name!r} twice, expected it once"))
-        elif name not in known:
+        elif name not in known and name not in unread:
             if meant := _meant_by(name, known, absent):
                 advice = "; to keep it unread, give it a less similar name" if keep_unknown else ""
                 faults.append(Fault("", f"unknown column {name!r}: is it {meant!r}?{advice}"))

@@ -52,8 +52,7 @@ def read_table(
         problem = f"starts with {found}; expected a header with any of {', '.join(known_columns)}"
         raise file.error(problem)
     names = column_names(header, known_columns)
-    checked = [name for name in names if name not in unread_columns]
-    if faults := column_faults(checked, known_columns, required, keep_unknown):
+    if faults := column_faults(names, known_columns, required, unread_columns, keep_unknown):
         raise InputError(*(replace(fault, place=source.place(header.line)) for fault in faults))
     return Table(file.name, source, header.line, names, known_columns, options)
 

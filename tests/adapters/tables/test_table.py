@@ -83,6 +83,7 @@ def test_a_code_page_that_cannot_be_told_needs_the_option(read):
         ('current_a,name\n1,"a\n2,b\n', "line 2: is not CSV"),
         ('name,current_a\n"a\nb",1\nc,x\n', "line 4: current_a: got 'x', expected a number"),
         ("name\nSüd ".encode() + b"N\xf6rd \xc3\xa9a", "--encoding"),
+        (b"name\nDo\xeb " + "Lînî".encode(), "--encoding"),
         (b"\xd0\xcf\x11\xe0", "save it as plain .xlsx"),
         (b"PK\x03\x04 cut short", "not a readable .xlsx"),
     ],
