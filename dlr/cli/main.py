@@ -5,6 +5,7 @@ Only the one asked for is imported.
 """
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -30,6 +31,8 @@ MOST_FAULTS_SHOWN = 100
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not crash an ASCII locale
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
         _log_to_standard_error(arguments.log_level)

@@ -27,6 +27,7 @@ def ratings_table(fleet: Fleet, ratings: Ratings) -> Table:
         box=box.SIMPLE_HEAD,
         collapse_padding=True,
         pad_edge=False,
+        show_edge=False,
     )
     table.add_column("Line")
     for heading in NUMBER_COLUMNS.values():

@@ -1,0 +1,66 @@
+import subprocess
+import sys
+from itertools import pairwise
+
+import pytest
+import yaml
+
+from dlr.demo.simulator import Simulator
+from dlr.demo.story import TROUBLED_LINE, Story, demo_settings
+from tests.support.daemon import Daemon, wait_for_message
+from tests.support.grids import NIGHT_S, Bench
+from tests.support.servers import free_port
+
+
+def play(bench, messages, times_s):
+    for at_s in times_s:
+        for topic, payload in messages(bench.start_s + at_s):
+            bench.send(at_s, topic.removeprefix("dlr/"), payload)
+        bench.tick(at_s)
+        yield dict(zip(bench.fleet.lines.ids, bench.lines, strict=True))
+
+
+@pytest.fixture
+def demo_grid(tmp_path):
+    settings = demo_settings(tmp_path, 1883, 8080)
+    return yaml.safe_load(
+        settings.model_dump_json(include={"stations", "lines"}, exclude_none=True)
+    )
+
+
+@pytest.mark.parametrize("hour", [0, 6, 12, 4400])
+def test_at_any_hour_one_line_is_overloaded_within_a_minute(demo_grid, hour):
+    bench = Bench(NIGHT_S + 3600 * hour, **demo_grid)
+    ticks = list(play(bench, Story(bench.settings, bench.start_s).messages, range(61)))
+    troubled = [each.pop(TROUBLED_LINE) for each in ticks]
+    regimes = list(dict.fromkeys(each["regime"] for each in troubled))
+    assert regimes == ["normal", "overload", "emergency"]
+    assert all(a["overload_time_s"] > b["overload_time_s"] > 0 for a, b in pairwise(troubled[20:]))
+    assert {other["regime"] for each in ticks for other in each.values()} == {"normal"}
+
+
+def test_the_simulators_readings_are_all_taken(demo_grid):
+    bench = Bench(**demo_grid)
+    ticks = play(bench, Simulator(bench.settings).messages, range(0, 86_400, 600))
+    assert {line["quality"] for each in ticks for line in each.values()} == {"good"}
+    assert bench.refusals == {}
+
+
+def test_the_demo_runs_and_says_that_its_data_is_simulated():
+    command = [sys.executable, "-m", "dlr", "demo", "--duration", "8", "--port", str(free_port())]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "SIMULATED DATA" in result.stdout
+    assert f"\n{TROUBLED_LINE} " in result.stdout
+
+
+def test_simulate_feeds_a_running_service(mosquitto, tmp_path):
+    with Daemon(tmp_path, mosquitto.url) as daemon:
+        daemon.wait_ready()
+        ratings = mosquitto.subscribe("dlr/rating/L1")
+        command = [sys.executable, "-m", "dlr", "simulate", "-c", daemon.config, "--duration", "3"]
+        subprocess.run(command, check=True, timeout=120)
+        assert (
+            wait_for_message(ratings, lambda rating: rating["quality"] == "good")["current_a"] > 0
+        )
+    assert "Lost" not in daemon.log

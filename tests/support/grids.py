@@ -1,0 +1,68 @@
+"""Small configurations, and a way to drive the tick by messages with no servers."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+
+from dlr.rating.fields import line_fields, records, section_fields
+from dlr.rating.fleet import Fleet
+from dlr.rating.state import State
+from dlr.rating.tick import tick
+from dlr.settings import settings_from
+from dlr.telemetry.intake import Intake
+
+NIGHT_S = datetime(2025, 6, 20, 21, tzinfo=UTC).timestamp()
+"""Midnight at the sections below; the sun is down for the next three hours."""
+BREEZE = {"air_temperature_c": 25, "wind_speed_ms": 2, "wind_direction_deg": 45}
+"""With no sun, AC 240/32 on a north–south line is rated 890.7 and 1044.3 A in it."""
+
+
+def section(**keys):
+    return {
+        "id": "s1",
+        "conductor": "AC 240/32",
+        "stations": ["north"],
+        "latitude": 55.75,
+        "longitude": 37.62,
+        "azimuth_deg": 0,
+    } | keys
+
+
+def line(**keys):
+    return {"id": "L1", "sections": [section()]} | keys
+
+
+def grid(**keys):
+    return {"stations": [{"id": "north"}], "lines": [line()]} | keys
+
+
+class Bench:
+    """The real intake and tick on a clock that the test sets, in seconds from `start_s`."""
+
+    def __init__(self, start_s=NIGHT_S, **keys):
+        self.settings = settings = settings_from(grid(**keys), Path())
+        self.start_s = start_s
+        self.fleet = Fleet(settings)
+        self.intake = Intake("dlr", settings.stations, settings.lines)
+        self.state = State.initial(self.fleet)
+
+    def send(self, at_s, topic, payload, retained=False):
+        payload = payload if isinstance(payload, bytes) else json.dumps(payload).encode()
+        self.intake.receive(f"dlr/{topic}", payload, self.start_s + at_s, retained)
+
+    def tick(self, at_s, weather=None, current_a=None):
+        """Sends what is given to `north` and `L1`, ticks, and returns the first line's fields."""
+        if weather is not None:
+            self.send(at_s, "weather/north", weather)
+        if current_a is not None:
+            self.send(at_s, "current/L1", current_a)
+        time_s = self.start_s + at_s
+        readings = self.intake.store.take_readings(time_s)
+        self.ratings, self.state = tick(self.fleet, time_s, readings, self.state)
+        self.sections = records(section_fields(self.fleet, self.ratings.sections))
+        self.lines = records(line_fields(self.fleet, self.ratings.lines))
+        return self.lines[0]
+
+    @property
+    def refusals(self):
+        return {str(cause): count for cause, count in self.intake.refusals.items() if count}
