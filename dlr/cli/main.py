@@ -22,6 +22,12 @@ COMMANDS = {
     "check": "validate a configuration",
     "simulate": "publish synthetic telemetry for a configuration",
     "rate": "rate one case from flags, or a table of cases",
+    "table": "tabulate ratings by air temperature",
+    "form": "fill in the standard's form of a line's admissible currents",
+    "clearance": "find each surveyed span's clearance temperature",
+    "select": "find the smallest conductors that carry a current",
+    "losses": "estimate the energy lost over a period",
+    "replay": "rate a history of weather and currents",
     "conductors": "list the conductor catalogue",
 }
 BAD_INPUT = 2

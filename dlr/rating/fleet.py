@@ -87,11 +87,15 @@ class FleetSections:
             self.site.elevation_m,
             np.array([line.direct_current for line in lines])[self.line],
         )
-        self.admissible_temperature_c, self.emergency_temperature_c = limit_temperatures(
+        self.clearance_temperature_c = _column(sections, "clearance_temperature_c")
+        limits = limit_temperatures(
             self.span.conductor,
             _column(sections, "hot_spot_excess_k"),
-            _column(sections, "clearance_temperature_c"),
+            self.clearance_temperature_c,
         )
+        self.admissible_temperature_c = limits.admissible_c
+        self.emergency_temperature_c = limits.emergency_c
+        self.material_temperature_c = limits.material_c
         self.methods = [
             section.method or line.method or settings.method
             for line in lines
@@ -116,7 +120,9 @@ class FleetLines:
     """An entry for each line."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
+        self.configured = lines
         self.ids = [line.id for line in lines]
+        self.row_of = {line_id: row for row, line_id in enumerate(self.ids)}
         self.first_section = np.cumsum([0] + [len(line.sections) for line in lines[:-1]])
         self.voltage_kv = _column(lines, "voltage_kv")
         self.given_static_rating_a = _column(lines, "static_rating_a")

@@ -151,6 +151,7 @@ class InfluxDb(Model):
 
 class Http(Model):
     listen: Annotated[str, AfterValidator(_listen_address)] = "127.0.0.1:8080"
+    token: Token | None = None
 
     @property
     def host(self) -> str:

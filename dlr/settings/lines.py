@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from dlr.settings.base import BLANK_IS_EMPTY, MethodName, Model, TopicId
+from dlr.settings.alarms import LineAlarms
+from dlr.settings.base import BLANK_IS_DEFAULT, BLANK_IS_EMPTY, MethodName, Model, TopicId
 from dlr.settings.equipment import Amperes, Equipment
 from dlr.settings.sections import Section
 
@@ -17,5 +18,6 @@ class Line(Model):
     static_rating_a: Amperes | None = None
     direct_current: bool = False
     max_age_s: float = Field(default=120.0, gt=0)
+    alarms: Annotated[LineAlarms, BLANK_IS_DEFAULT] = LineAlarms()
     sections: Annotated[tuple[Section, ...], BLANK_IS_EMPTY] = ()
     equipment: Annotated[tuple[Equipment, ...], BLANK_IS_EMPTY] = ()

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from dlr import catalogue
+from dlr.settings.alarms import Alarms
 from dlr.settings.base import (
     BLANK_IS_DEFAULT,
     BLANK_IS_EMPTY,
@@ -22,6 +23,7 @@ from dlr.settings.equipment import AirTemperature
 from dlr.settings.lines import Line
 from dlr.settings.stations import Station
 from dlr.settings.table_format import TableFormat
+from dlr.settings.telemetry import Telemetry
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import DEFAULT_METHOD
 
@@ -55,6 +57,8 @@ class Settings(Model):
     influxdb: InfluxDb | None = None
     http: Annotated[Http, BLANK_IS_DEFAULT] = Http()
     fallback: Annotated[Fallback, BLANK_IS_DEFAULT] = Fallback()
+    alarms: Annotated[Alarms, BLANK_IS_DEFAULT] = Alarms()
+    telemetry: Annotated[Telemetry, BLANK_IS_DEFAULT] = Telemetry()
     stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
     lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()
     conductors: Annotated[tuple[OwnConductor, ...], BLANK_IS_EMPTY] = ()

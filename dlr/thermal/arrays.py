@@ -32,9 +32,9 @@ class Rows:
     def shape(self) -> tuple[int, ...]:
         return np.broadcast_shapes(*{array.shape for array in self._arrays()})
 
-    def take(self, rows: Indices | Bools | slice) -> Self:
-        """The same record for some of its rows."""
-        return self.map_arrays(lambda array: array[rows])
+    def take(self, rows: Indices | Bools | slice | int) -> Self:
+        """The same record for some of its rows, which run along the last axis."""
+        return self.map_arrays(lambda array: array[..., rows])
 
     def map_arrays(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Self:
         """A copy with every array changed, in nested records too."""

@@ -27,6 +27,8 @@ class Regime(IntEnum):
 class LimitTemperatures(NamedTuple):
     admissible_c: Floats
     emergency_c: Floats
+    material_c: Floats
+    """The emergency temperature that metal and joints allow, whatever the clearance."""
 
 
 def limit_temperatures(
@@ -37,10 +39,10 @@ def limit_temperatures(
     """The maker's or the standard's limits, lowered for a hot joint and for clearance."""
     material_c = known_or(
         conductor.emergency_temperature_c, conductor.by_metal(**EMERGENCY_TEMPERATURE_C)
-    )
-    emergency_c = np.fmin(material_c - floats(hot_spot_excess_k), floats(clearance_temperature_c))
+    ) - floats(hot_spot_excess_k)
+    emergency_c = np.fmin(material_c, floats(clearance_temperature_c))
     admissible_c = known_or(conductor.admissible_temperature_c, ADMISSIBLE_TEMPERATURE_C)
-    return LimitTemperatures(np.minimum(admissible_c, emergency_c), emergency_c)
+    return LimitTemperatures(np.minimum(admissible_c, emergency_c), emergency_c, material_c)
 
 
 def regime(current_a: Floats, admissible_a: Floats, emergency_a: Floats) -> NDArray[np.int8]:

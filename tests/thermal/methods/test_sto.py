@@ -134,4 +134,4 @@ def test_a_smooth_surface_cools_through_its_plain_diameter():
 )
 def test_limit_temperatures(name, maker, lowering, limits_c):
     wire = dlr.conductor(name).with_properties(**maker)
-    assert limit_temperatures(wire, **lowering) == limits_c
+    assert limit_temperatures(wire, **lowering)[:2] == limits_c
