@@ -1,0 +1,84 @@
+"""The service's own state, for Prometheus."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from fastapi import APIRouter, Response
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from dlr.web.view import ServiceView
+
+TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
+TICK_BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
+SEVERITIES = ("critical", "major", "warning")
+
+
+class Metrics:
+    def __init__(self, view: ServiceView) -> None:
+        self._registry = CollectorRegistry()
+        self._registry.register(_ServiceCollector(view))
+        ProcessCollector(registry=self._registry)
+        self.tick_seconds = Histogram(
+            "dlr_tick_seconds",
+            "Time taken to compute and encode one tick",
+            buckets=TICK_BUCKETS_S,
+            registry=self._registry,
+        )
+
+    def routes(self) -> APIRouter:
+        router = APIRouter(tags=["health"])
+
+        @router.get("/metrics", response_class=Response)
+        def metrics() -> Response:
+            """Metrics in the text format of Prometheus."""
+            return Response(generate_latest(self._registry), media_type=TEXT_FORMAT)
+
+        return router
+
+
+class _ServiceCollector(Collector):
+    """Reads the service when it is scraped, so that a tick pays nothing for it."""
+
+    def __init__(self, view: ServiceView) -> None:
+        self._view = view
+
+    def collect(self) -> Iterator[Metric]:
+        yield from self._telemetry()
+        yield from self._outbox()
+        yield from self._ratings()
+
+    def _telemetry(self) -> Iterator[Metric]:
+        health = self._view.health()
+        gauge, counter = GaugeMetricFamily, CounterMetricFamily
+        yield gauge("dlr_broker_connected", "1 while connected", float(health.broker_connected))
+        yield counter("dlr_messages_taken", "Messages taken", health.messages_taken)
+        refused = counter("dlr_messages_refused", "Messages or fields refused", labels=["cause"])
+        for cause, count in health.refusals.items():
+            refused.add_metric([cause], count)
+        yield refused
+        yield gauge("dlr_stale_sensors", "Sensors that are lost", self._view.stale_sensors())
+
+    def _outbox(self) -> Iterator[Metric]:
+        sink = self._view.sink_status()
+        gauge, counter = GaugeMetricFamily, CounterMetricFamily
+        yield gauge("dlr_outbox_points", "Points waiting to be written", sink.waiting_points)
+        yield gauge("dlr_outbox_bytes", "Size of the waiting points", sink.waiting_bytes)
+        yield counter("dlr_points_written", "Points written", sink.written_points)
+        yield counter("dlr_points_refused", "Points refused for good", sink.refused_points)
+        yield counter("dlr_points_dropped", "Points given up for lack of room", sink.dropped_points)
+        yield counter("dlr_write_failures", "Writes that will be tried again", sink.failed_writes)
+
+    def _ratings(self) -> Iterator[Metric]:
+        gauge = GaugeMetricFamily
+        counts = Counter(str(alarm.severity) for alarm in self._view.alarms.active())
+        alarms = gauge("dlr_alarms", "Alarms that have not cleared", labels=["severity"])
+        for severity in SEVERITIES:
+            alarms.add_metric([severity], counts[severity])
+        yield alarms
+        if (latest := self._view.latest) is not None:
+            time_s = latest.ratings.time_s
+            yield gauge("dlr_last_tick_timestamp_seconds", "Time of the latest tick", time_s)
+            yield gauge("dlr_lines", "Lines rated", len(latest.fleet.lines.ids))
+            yield gauge("dlr_sections", "Sections rated", len(latest.fleet.sections.ids))
