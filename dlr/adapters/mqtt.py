@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 KEEPALIVE_S = 15
 LONGEST_RETRY_DELAY_S = 5
 GOODBYE_TIMEOUT_S = 1.0
+# Brokers limit the size of a packet, and so the filters that one request can hold.
+FILTERS_PER_REQUEST = 100
 
 Receiver = Callable[[str, bytes, float, bool], None]
 """Takes a topic, a payload, the time of arrival and whether the broker had retained it."""
@@ -36,9 +38,15 @@ class MqttLink:
         status_topic: str | None = None,
         topic_filters: Sequence[str] = (),
         receive: Receiver | None = None,
+        on_ready: Callable[[], None] | None = None,
     ) -> None:
+        """`on_ready` is called on the network thread after each connection, once subscribed."""
         self._settings, self._status_topic = settings, status_topic
-        self._topic_filters, self._receive = topic_filters, receive
+        self._receive, self._on_ready = receive, on_ready
+        self._topic_filters = list(dict.fromkeys(topic_filters))
+        self._unanswered: dict[int | None, Sequence[str]] = {}
+        self._in_session = False
+        self._subscribing = threading.Lock()
         self._broker = f"the MQTT broker at {settings.host}:{settings.port}"
         self._trouble, self._throttle = Condition(logger), Throttle(logger)
         self._connected = threading.Event()
@@ -72,6 +80,16 @@ class MqttLink:
             return False
         return not self._client.publish(topic, payload, qos=qos, retain=retain).rc
 
+    def set_subscriptions(self, topic_filters: Sequence[str]) -> None:
+        """Listen to these from now on. Those that stay are not interrupted."""
+        with self._subscribing:
+            before, wanted = set(self._topic_filters), dict.fromkeys(topic_filters)
+            self._topic_filters = list(wanted)
+            if self._in_session:
+                self._subscribe([each for each in wanted if each not in before])
+                for batch in _batches(sorted(before - wanted.keys())):
+                    self._client.unsubscribe(batch)
+
     def close(self) -> None:
         self._closing = True
         if self._status_topic and self.connected:
@@ -85,21 +103,35 @@ class MqttLink:
         stopper.start()
         stopper.join(GOODBYE_TIMEOUT_S)
 
-    def _on_connect(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
+    def _on_connect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         if reason.is_failure:
             self._trouble.report(f"Refused by {self._broker}: {reason}; retrying")
-        elif self._topic_filters:
-            client.subscribe([(topic_filter, 1) for topic_filter in self._topic_filters])
-        else:
+            return
+        with self._subscribing:
+            self._in_session = True
+            self._unanswered.clear()
+            self._subscribe(self._topic_filters)
+            ready = not self._topic_filters
+        if ready:
             self._become_ready()
 
+    def _subscribe(self, topic_filters: list[str]) -> None:
+        for batch in _batches(topic_filters):
+            _, request = self._client.subscribe([(topic_filter, 1) for topic_filter in batch])
+            self._unanswered[request] = batch
+
     def _on_subscribe(
-        self, _: Client, __: Any, ___: int, reasons: list[ReasonCode], ____: Any
+        self, _: Client, __: Any, request: int, reasons: list[ReasonCode], ___: Any
     ) -> None:
-        for topic_filter, reason in zip(self._topic_filters, reasons, strict=False):
+        with self._subscribing:
+            batch = self._unanswered.pop(request, ())
+            ready = not self._unanswered and not self.connected
+        for topic_filter, reason in zip(batch, reasons, strict=False):
             if reason.is_failure:
-                logger.error("Subscription to %r refused by %s", topic_filter, self._broker)
-        self._become_ready()
+                message = f"Subscription to {topic_filter!r} refused by {self._broker}"
+                self._throttle.warn(topic_filter, message)
+        if ready:
+            self._become_ready()
 
     def _become_ready(self) -> None:
         if self._status_topic:
@@ -108,6 +140,11 @@ class MqttLink:
             logger.info("Connected to %s", self._broker)
         self._trouble.clear(f"Connected to {self._broker}")
         self._connected.set()
+        try:
+            if self._on_ready:
+                self._on_ready()
+        except Exception:
+            logger.exception("What follows a connection to %s failed", self._broker)
 
     def _on_connect_fail(self, _: Client, __: Any) -> None:
         # paho passes no cause, but calls this while it handles the exception.
@@ -116,6 +153,7 @@ class MqttLink:
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         was_connected = self.connected
         self._connected.clear()
+        self._in_session = False
         if self._closing:
             return
         if was_connected:
@@ -130,6 +168,11 @@ class MqttLink:
                 self._receive(message.topic, payload, time.time(), bool(message.retain))
         except Exception as error:
             self._throttle.warn(type(error).__name__, f"A message could not be handled: {error!r}")
+
+
+def _batches(topic_filters: list[str]) -> list[list[str]]:
+    starts = range(0, len(topic_filters), FILTERS_PER_REQUEST)
+    return [topic_filters[start : start + FILTERS_PER_REQUEST] for start in starts]
 
 
 def _client(settings: Mqtt) -> Client:

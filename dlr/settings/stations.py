@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from dlr.settings.base import DISTINCT, Model, TopicId
+from dlr.settings.base import BLANK_IS_EMPTY, DISTINCT, Model, TopicId
+from dlr.settings.sources import WeatherSource
 
 WeatherQuantity = Literal[
     "air_temperature_c", "wind_speed_ms", "wind_direction_deg", "irradiance_wm2", "pressure_hpa"
@@ -20,3 +21,4 @@ class Station(Model):
         "air_temperature_c",
         "wind_speed_ms",
     )
+    sources: Annotated[tuple[WeatherSource, ...], BLANK_IS_EMPTY] = ()

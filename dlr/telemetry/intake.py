@@ -1,90 +1,262 @@
 """Checks each message, stores what is sound, and counts and logs the rest."""
 
 import logging
+import math
+import time
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from dlr.errors import suggestion
 from dlr.logs import Throttle
 from dlr.settings.lines import Line
 from dlr.settings.stations import Station
+from dlr.settings.telemetry import Telemetry
+from dlr.telemetry.ammeter import Ammeter
+from dlr.telemetry.memory import memory_of, recall_into
 from dlr.telemetry.payload import decode
-from dlr.telemetry.plausibility import checked_current_a, checked_time_s, checked_value
+from dlr.telemetry.plausibility import DEFAULT_TELEMETRY, checked_stamp_s, checked_value
 from dlr.telemetry.refusal import Cause, RefusalError, quoted
-from dlr.telemetry.store import ReadingStore, Series
+from dlr.telemetry.routes import Route, Routes
+from dlr.telemetry.sensor import Sensor
+from dlr.telemetry.sources import SourceReader
+from dlr.telemetry.status import Refusal, SensorStatus
+from dlr.telemetry.store import ReadingStore
 
 logger = logging.getLogger(__name__)
 
 
-class Intake:
-    """The way in for telemetry. `receive` is called from one thread at a time."""
+class Arrival(NamedTuple):
+    topic: str
+    time_s: float
+    retained: bool = False
 
-    def __init__(self, prefix: str, stations: Sequence[Station], lines: Sequence[Line]) -> None:
-        self.store = ReadingStore(stations, lines)
-        self.topic_filters = [f"{prefix}/weather/+", f"{prefix}/current/+"]
+
+class Intake:
+    """The way in for telemetry. Readings come from one thread at a time; any may ask of them."""
+
+    def __init__(
+        self,
+        prefix: str,
+        stations: Sequence[Station],
+        lines: Sequence[Line],
+        *,
+        telemetry: Telemetry = DEFAULT_TELEMETRY,
+        own_topics_only: bool = False,
+    ) -> None:
+        """`own_topics_only` is for a shard, which must not hear the stations of the others."""
+        self.store = ReadingStore(stations, lines, telemetry)
+        self._prefix, self._telemetry = prefix, telemetry
+        self._routes = Routes(prefix, self.store, own_topics_only=own_topics_only)
+        self.topic_filters = self._routes.topic_filters
         self.messages_taken = 0
         """Messages of which at least one field was used."""
         self.refusals = Counter(dict.fromkeys(Cause, 0))
         """Messages and single fields that were not used."""
-        self._stations = {f"{prefix}/weather/{each.id}": row for row, each in enumerate(stations)}
-        self._lines = {f"{prefix}/current/{each.id}": row for row, each in enumerate(lines)}
+        self._last_arrival_s = -math.inf
         self._throttle = Throttle(logger)
 
     def receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool = False) -> None:
         if not payload:  # this is how a retained message is cleared
             return
+        if arrival_s < self._last_arrival_s:  # the clock was set back, and we are not told yet
+            self.store.forget_order()
+        self._last_arrival_s = arrival_s
+        arrival = Arrival(topic, arrival_s, retained)
+        exact = self._routes.exact.get(topic, [])
+        routes = exact + self._routes.by_wildcard(topic)
         try:
-            if (line := self._lines.get(topic)) is not None:
-                self._take_current(line, decode(payload), arrival_s, retained)
-            elif (station := self._stations.get(topic)) is not None:
-                self._take_weather(topic, station, decode(payload), arrival_s, retained)
-            else:
+            if not routes:
                 raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station or line is configured")
+            message = decode(payload)
         except RefusalError as refusal:
-            self._refuse(topic, refusal)
-
-    def _take_current(self, line: int, message: Any, arrival_s: float, retained: bool) -> None:
-        if not isinstance(message, dict):
-            message = {"current_a": message}
-        if "current_a" not in message:
-            raise _no_known_field(message, ["current_a"])
-        time_s = checked_time_s(message.get("time"), arrival_s, retained)
-        self.store.add_current(line, time_s, checked_current_a(message["current_a"]))
-        _require_fresh(self.store.current, line, arrival_s - time_s)
-        self.messages_taken += 1
-
-    def _take_weather(
-        self, topic: str, station: int, message: Any, arrival_s: float, retained: bool
-    ) -> None:
-        if not isinstance(message, dict):
-            raise RefusalError(Cause.MALFORMED, f"got {quoted(message)}, expected a JSON object")
-        quantities = [quantity for quantity in self.store.weather if quantity in message]
-        if not quantities:
-            raise _no_known_field(message, list(self.store.weather))
-        time_s = checked_time_s(message.get("time"), arrival_s, retained)
+            # A wildcard also brings a device's other topics, which need not be JSON.
+            if exact or refusal.cause is not Cause.MALFORMED:
+                self._refuse(
+                    arrival, refusal, (each for route in routes for each in route.expected)
+                )
+            return
         taken = False
-        for quantity in quantities:
+        for route in routes:
             try:
-                value = checked_value(quantity, message[quantity])
-                self.store.add_weather(station, time_s, quantity, value)
-                taken = True
+                if route.reader:
+                    taken |= self._read_source(arrival, route, route.reader, message)
+                else:
+                    taken |= self._read_own(arrival, route, message)
             except RefusalError as refusal:
-                self._refuse(topic, refusal)
-        _require_fresh(self.store.weather[quantities[0]], station, arrival_s - time_s)
+                self._refuse(arrival, refusal, route.expected)
         self.messages_taken += taken
 
-    def _refuse(self, topic: str, refusal: RefusalError) -> None:
+    def take_weather(self, station_row: int, time_s: float, values: Mapping[str, float]) -> None:
+        """Check and keep readings that are already parsed. Leave out what was not measured."""
+        arrival = Arrival(f"{self._prefix}/weather/{self.store.stations[station_row].id}", time_s)
+        sensors = self.store.weather[station_row]
+        self.messages_taken += self._take_weather(arrival, sensors, values, time_s, None)
+
+    def take_current(self, line_row: int, time_s: float, current_a: float) -> None:
+        arrival = Arrival(f"{self._prefix}/current/{self.store.lines[line_row].id}", time_s)
+        ammeter = self.store.ammeters[line_row]
+        self.messages_taken += self._take_current(arrival, ammeter, [current_a], time_s)
+
+    def refuse(self, topic: str, refusal: RefusalError) -> None:
+        """Count and log something that was not used."""
         self.refusals[refusal.cause] += 1
         message = f"Refused on {topic[:300]!r} ({refusal.cause}): {refusal}"
         self._throttle.warn((topic, refusal.cause), message)
 
+    def sensors(self, time_s: float, line_id: str | None = None) -> list[SensorStatus]:
+        """Those expected or ever heard: of every line and station, or those that one line uses."""
+        return self.store.statuses(time_s, line_id)
 
-def _require_fresh(series: Series, row: int, age_s: float) -> None:
-    """A reading that is lost on arrival is kept as the last known, but the operator must hear."""
-    if age_s > series.max_age_s[row]:
-        detail = f"it is {age_s:.0f} s old, and max_age_s is {series.max_age_s[row]:g}"
-        raise RefusalError(Cause.TOO_OLD, detail)
+    def stale_sensors(self, time_s: float) -> int:
+        """How many of the expected sensors are lost."""
+        return self.store.lost_count(time_s)
+
+    def inherit(self, old: "Intake") -> None:
+        """After a reload: go on with the counters, and the sensors of the ids that remain."""
+        self.store.inherit(old.store)
+        self.messages_taken, self.refusals = old.messages_taken, old.refusals.copy()
+        self._last_arrival_s, self._throttle = old._last_arrival_s, old._throttle
+
+    def shift_clock(self, step_s: float, now_s: float | None = None) -> None:
+        """The wall clock was stepped, and now shows `now_s`; the readings keep their ages."""
+        self.store.shift_clock(step_s, time.time() if now_s is None else now_s)
+
+    def memory(self) -> dict[str, Any]:
+        """For `recall` after a restart; it can be written as JSON."""
+        return memory_of(self.store)
+
+    def recall(self, memory: Mapping[str, Any]) -> None:
+        recall_into(self.store, memory)
+
+    def _read_own(self, arrival: Arrival, route: Route, message: Any) -> bool:
+        if not isinstance(message, dict):
+            if not route.ammeter:
+                detail = f"got {quoted(message)}, expected a JSON object"
+                raise RefusalError(Cause.MALFORMED, detail)
+            message = {"current_a": message}
+        if route.sensors.keys().isdisjoint(message):
+            raise _no_known_field(message, list(route.sensors))
+        lead_s = self._telemetry.clock_lead_s
+        stamp_s = checked_stamp_s(message.get("time"), arrival.time_s, arrival.retained, lead_s)
+        if route.ammeter:
+            phases = _phases(message["current_a"])
+            return self._take_current(arrival, route.ammeter, phases, stamp_s, route)
+        return self._take_weather(arrival, route.sensors, message, stamp_s, None)
+
+    def _read_source(
+        self, arrival: Arrival, route: Route, reader: SourceReader, message: Any
+    ) -> bool:
+        stamped: list[tuple[float, dict[str, Any]]] = []
+        lead_s = self._telemetry.clock_lead_s
+        for record in reader.records(message):
+            if found := self._fields_of(arrival, route, reader, record):
+                try:
+                    given = reader.time_of(record)
+                    stamp_s = checked_stamp_s(
+                        given, arrival.time_s, arrival.retained, lead_s, reader.zone
+                    )
+                    stamped.append((stamp_s, found))
+                except RefusalError as refusal:
+                    self._refuse(arrival, refusal, [route.sensors[each] for each in found])
+        stamped.sort(key=lambda pair: pair[0])
+        if not route.ammeter:
+            return (
+                sum(
+                    self._take_weather(arrival, route.sensors, found, stamp_s, reader)
+                    for stamp_s, found in stamped
+                )
+                > 0
+            )
+        phases_at: dict[float, list[Any]] = {}  # records of one time are the phases
+        for stamp_s, found in stamped:
+            phases_at.setdefault(stamp_s, []).extend(_phases(found["current_a"]))
+        return (
+            sum(
+                self._take_current(arrival, route.ammeter, phases, stamp_s, route)
+                for stamp_s, phases in phases_at.items()
+            )
+            > 0
+        )
+
+    def _fields_of(
+        self, arrival: Arrival, route: Route, reader: SourceReader, record: Any
+    ) -> dict[str, Any]:
+        found = {}
+        for quantity, field in reader.fields.items():
+            try:
+                if (raw := field.find(record)) is not None:
+                    found[quantity] = raw
+            except RefusalError as refusal:
+                self._refuse(arrival, refusal, [route.sensors[quantity]])
+        return found
+
+    def _take_weather(
+        self,
+        arrival: Arrival,
+        sensors: Mapping[str, Sensor],
+        values: Mapping[str, Any],
+        stamp_s: float,
+        reader: SourceReader | None,
+    ) -> bool:
+        taken, telemetry, arrival_s = False, self._telemetry, arrival.time_s
+        refused = []
+        with self.store.lock:
+            for quantity, sensor in sensors.items():
+                if quantity in values:
+                    try:
+                        raw = values[quantity]
+                        value = reader.fields[quantity].converted(raw) if reader else raw
+                        sensor.take(checked_value(quantity, value, telemetry), stamp_s, arrival_s)
+                        taken = True
+                    except RefusalError as refusal:
+                        refused.append((refusal.with_traceback(None), sensor))
+                        taken |= refusal.cause is Cause.SPIKE  # which is said of the one before
+        for error, sensor in refused:
+            self._refuse(arrival, error, [sensor])
+        return taken
+
+    def _take_current(
+        self,
+        arrival: Arrival,
+        ammeter: Ammeter,
+        phases: Sequence[Any],
+        stamp_s: float,
+        route: Route | None = None,
+    ) -> bool:
+        """The largest magnitude counts. A bad phase may be the largest; the rest only bound it."""
+        field = route.reader.fields["current_a"] if route and route.reader else None
+        largest_a, fault = 0.0, None
+        for raw in phases:
+            try:
+                value = field.converted(raw) if field else raw
+                largest_a = max(largest_a, abs(checked_value("current_a", value, self._telemetry)))
+            except RefusalError as refusal:
+                fault = fault or refusal
+        try:
+            with self.store.lock:
+                if fault:
+                    ammeter.raise_to(largest_a, min(stamp_s, arrival.time_s))
+                elif route and route.feed is not None:
+                    feed = route.feed, arrival.topic
+                    ammeter.take_from(feed, largest_a, stamp_s, arrival.time_s)
+                else:
+                    ammeter.take(largest_a, stamp_s, arrival.time_s)
+        except RefusalError as refusal:
+            fault = refusal
+        if fault:
+            self._refuse(arrival, fault, [ammeter])
+        return fault is None
+
+    def _refuse(self, arrival: Arrival, refusal: RefusalError, sensors: Iterable[Sensor]) -> None:
+        record = Refusal(arrival.time_s, refusal.cause, str(refusal))
+        for sensor in sensors:
+            sensor.refusal = record
+        self.refuse(arrival.topic, refusal)
+
+
+def _phases(value: Any) -> list[Any]:
+    return value if isinstance(value, list) and value else [value]
 
 
 def _no_known_field(message: dict[str, Any], known: Sequence[str]) -> RefusalError:

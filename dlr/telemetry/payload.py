@@ -3,14 +3,15 @@
 import json
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Any
 
 import orjson
 
 from dlr.telemetry.refusal import Cause, RefusalError, quoted
 
-LARGEST_PAYLOAD_BYTES = 256 * 1024
+LARGEST_PAYLOAD_BYTES = 1024 * 1024
+DEEPEST_NESTING = 32
 # As seconds this would be the year 5138, and as milliseconds it is 1973.
 MILLISECONDS_FROM = 1e11
 # A whole string is matched first, so that a word inside one is left alone.
@@ -23,6 +24,27 @@ def decode(payload: bytes) -> Any:
     if len(payload) > LARGEST_PAYLOAD_BYTES:
         detail = f"{len(payload)} bytes, expected {LARGEST_PAYLOAD_BYTES} at most"
         raise RefusalError(Cause.TOO_LARGE, detail)
+    message = _parsed(payload)
+    if payload.count(b"[") + payload.count(b"{") > DEEPEST_NESTING and _is_too_deep(message):
+        raise RefusalError(Cause.TOO_LARGE, f"nested deeper than {DEEPEST_NESTING} levels")
+    return message
+
+
+def _is_too_deep(message: Any) -> bool:
+    level = [message]
+    for _ in range(DEEPEST_NESTING + 1):
+        containers = [each for each in level if type(each) in (dict, list)]
+        if not containers:
+            return False
+        level = [
+            inner
+            for each in containers
+            for inner in (each.values() if type(each) is dict else each)
+        ]
+    return True
+
+
+def _parsed(payload: bytes) -> Any:
     try:
         return orjson.loads(payload)
     except orjson.JSONDecodeError:
@@ -37,7 +59,7 @@ def decode(payload: bytes) -> Any:
 
 def number(key: str, value: Any) -> float:
     """A finite number, which may have been sent as text."""
-    if type(value) in (float, int, str):
+    if isinstance(value, (float, int, str)) and type(value) is not bool:
         try:
             if math.isfinite(result := float(value)):
                 return result
@@ -46,16 +68,20 @@ def number(key: str, value: Any) -> float:
     raise RefusalError(Cause.NOT_A_NUMBER, f"{key} is {quoted(value)}, expected a number")
 
 
-def epoch_s(value: Any) -> float:
-    """From ISO 8601 (UTC unless it says otherwise), or epoch seconds or milliseconds."""
+def epoch_s(value: Any, zone: tzinfo = UTC, latest_s: float = -math.inf) -> float:
+    """From epoch seconds or milliseconds, or ISO 8601, in `zone` unless it has an offset.
+
+    In the hour that autumn repeats, the second pass is meant only if it is by `latest_s`.
+    """
     try:
-        count = number("time", value)
-        return count / 1000 if count >= MILLISECONDS_FROM else count
-    except RefusalError:
-        pass
-    try:
+        if not (isinstance(value, str) and ("-" in value or "T" in value)):
+            count = number("time", value)
+            return count / 1000 if count >= MILLISECONDS_FROM else count
         moment = datetime.fromisoformat(value)
-        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    except (TypeError, ValueError, OverflowError):
+        if moment.tzinfo:
+            return moment.timestamp()
+        passes_s = [moment.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1)]
+        return max(passes_s) if max(passes_s) <= latest_s else min(passes_s)
+    except (RefusalError, ValueError, OverflowError):
         detail = f"time is {quoted(value)}, expected ISO 8601 or epoch seconds or milliseconds"
         raise RefusalError(Cause.BAD_TIME, detail) from None

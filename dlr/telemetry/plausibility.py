@@ -1,48 +1,55 @@
 """Tells a reading from a sensor's error code or an unset clock."""
 
+import math
+from datetime import UTC, tzinfo
 from typing import Any
 
+from dlr.settings.telemetry import Telemetry
 from dlr.telemetry.payload import epoch_s, number
 from dlr.telemetry.refusal import Cause, RefusalError, quoted
 
-PLAUSIBLE_RANGES = {
-    "air_temperature_c": (-70.0, 60.0),
-    "wind_speed_ms": (0.0, 60.0),
-    "wind_direction_deg": (0.0, 360.0),
-    "irradiance_wm2": (-50.0, 1800.0),
-    "pressure_hpa": (400.0, 1100.0),
-    "current_a": (-20_000.0, 20_000.0),
-}
+DEFAULT_TELEMETRY = Telemetry()
 EARLIEST_TIME_S = 946_684_800.0  # 2000-01-01: anything before it is a clock that was never set
-LARGEST_CLOCK_LEAD_S = 300.0
+HOTTEST_AIR_F = 140.0
 
 
-def checked_value(quantity: str, value: Any) -> float:
-    result = number(quantity, value)
-    lowest, highest = PLAUSIBLE_RANGES[quantity]
+def checked_value(quantity: str, value: Any, telemetry: Telemetry = DEFAULT_TELEMETRY) -> float:
+    result = value if type(value) is float and math.isfinite(value) else number(quantity, value)
+    lowest, highest = getattr(telemetry.plausible, quantity)
     if not lowest <= result <= highest:
         detail = f"{quantity} is {result:g}, expected {lowest:g} to {highest:g}"
-        raise RefusalError(Cause.IMPLAUSIBLE, detail)
+        raise RefusalError(Cause.IMPLAUSIBLE, detail + _unit_hint(quantity, result))
+    # Rounded, since a 32-bit float makes 999.900024 of 999.9.
+    if quantity == "current_a" and round(result * 1000) / 1000 in telemetry.current_sentinels_a:
+        detail = f"current_a is {result:g}, an error code by telemetry.current_sentinels_a"
+        raise RefusalError(Cause.SENTINEL, detail)
     return result
 
 
-def checked_current_a(value: Any) -> float:
-    """The largest magnitude among the phases. One bad phase spoils all: it may be the largest."""
-    phases = value if isinstance(value, list) and value else [value]
-    return max(abs(checked_value("current_a", phase)) for phase in phases)
+def _unit_hint(quantity: str, value: float) -> str:
+    if quantity == "air_temperature_c" and 60 < value <= HOTTEST_AIR_F:
+        return "; is it in Fahrenheit? A source takes `unit: degF`"
+    if quantity == "air_temperature_c" and 200 <= value <= 335:
+        return "; is it in kelvin? A source takes `unit: K`"
+    if quantity == "pressure_hpa" and value > 0:
+        return "; is it in another unit? A source takes `unit: kPa`, `Pa` or `inHg`"
+    return ""
 
 
-def checked_time_s(value: Any, arrival_s: float, retained: bool) -> float:
-    """The time of a reading, which is never later than its arrival."""
+def checked_stamp_s(
+    value: Any, arrival_s: float, retained: bool, clock_lead_s: float, zone: tzinfo = UTC
+) -> float:
+    """The time that a reading claims, which may be a little after its arrival."""
     if value is None:
         if retained:
             detail = "a retained message with no time may be of any age"
             raise RefusalError(Cause.RETAINED_WITHOUT_TIME, detail)
         return arrival_s
-    time_s = epoch_s(value)
-    if time_s < EARLIEST_TIME_S:
+    latest_s = arrival_s + clock_lead_s
+    stamp_s = epoch_s(value, zone, -math.inf if retained else latest_s)
+    if stamp_s < EARLIEST_TIME_S:
         raise RefusalError(Cause.BAD_TIME, f"time is {quoted(value)}, which is before 2000")
-    if time_s > arrival_s + LARGEST_CLOCK_LEAD_S:
-        detail = f"time is {quoted(value)}, {time_s - arrival_s:.0f} s in the future"
+    if stamp_s > latest_s:
+        detail = f"time is {quoted(value)}, {stamp_s - arrival_s:.6g} s in the future"
         raise RefusalError(Cause.BAD_TIME, detail)
-    return min(time_s, arrival_s)
+    return stamp_s

@@ -1,110 +1,128 @@
-"""The latest accepted readings, kept and aged field by field."""
+"""Every sensor of the fleet, kept and aged one by one."""
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dlr.rating.fleet import WEATHER_QUANTITIES
-from dlr.rating.readings import LineReadings, Readings, StationReadings
+from dlr.rating.readings import Readings, StationReadings
 from dlr.settings.lines import Line
 from dlr.settings.stations import Station
-from dlr.telemetry.refusal import Cause, RefusalError
-from dlr.telemetry.wind_window import WindWindow
-from dlr.thermal.arrays import Floats, floats
-
-
-class Series:
-    """The latest value of one quantity, for each station or each line."""
-
-    def __init__(self, quantity: str, max_age_s: Sequence[float]) -> None:
-        self.quantity = quantity
-        self.max_age_s = max_age_s
-        # Lists, since a message touches one entry, and that is slow in an array.
-        self.values = [math.nan] * len(max_age_s)
-        self.times_s = [-math.inf] * len(max_age_s)
-
-    def put(self, row: int, time_s: float, value: float) -> bool:
-        """Keep a reading, and say whether it is news rather than a repeat."""
-        latest_s = self.times_s[row]
-        if time_s < latest_s:
-            detail = f"{self.quantity} is {latest_s - time_s:.3g} s older than the last reading"
-            raise RefusalError(Cause.OUT_OF_ORDER, detail)
-        if time_s == latest_s and value == self.values[row]:
-            return False
-        self.times_s[row], self.values[row] = time_s, value
-        return True
-
-    def fresh(self, time_s: float, values: Floats | None = None) -> Floats:
-        """The latest values, or those given, with NaN where the latest reading is lost."""
-        lost = time_s - floats(self.times_s) > floats(self.max_age_s)
-        return np.where(lost, np.nan, self.values if values is None else values)
+from dlr.settings.telemetry import Telemetry
+from dlr.telemetry.ammeter import Ammeter, CurrentBoard
+from dlr.telemetry.sensor import Sensor
+from dlr.telemetry.status import Kind, SensorStatus
+from dlr.telemetry.weather_sensors import SENSOR_TYPES, WeatherBoard
 
 
 class ReadingStore:
-    """Written by the thread that receives messages, and read by the tick."""
+    """Written by the thread that receives messages, and read by the tick and the page."""
 
-    def __init__(self, stations: Sequence[Station], lines: Sequence[Line]) -> None:
-        station_ages_s = [station.max_age_s for station in stations]
-        self.weather: dict[str, Series] = {
-            quantity: Series(quantity, station_ages_s) for quantity in WEATHER_QUANTITIES
-        }
-        self.current = Series("current_a", [line.max_age_s for line in lines])
-        self._winds = [WindWindow(station.wind_average_s) for station in stations]
-        self._heating_a2s, self._measured_s = np.zeros((2, len(lines)))
-        self._integrated_to_s = np.full(len(lines), np.nan)
-        self._lock = threading.Lock()
-
-    def add_weather(self, station: int, time_s: float, quantity: str, value: float) -> None:
-        with self._lock:
-            if not self.weather[quantity].put(station, time_s, value):
-                return
-            if quantity == "wind_speed_ms":
-                self._winds[station].add_speed(time_s, value)
-            elif quantity == "wind_direction_deg":
-                self._winds[station].add_direction(time_s, value)
-
-    def add_current(self, line: int, time_s: float, current_a: float) -> None:
-        with self._lock:
-            previous_s, previous_a = self.current.times_s[line], self.current.values[line]
-            self.current.put(line, time_s, current_a)
-            if math.isnan(previous_a):
-                self._integrated_to_s[line] = time_s
-            elif (held_s := time_s - self._integrated_to_s[line]) > 0:
-                # A reading holds until the next; across a gap, the larger of the two does.
-                gap = time_s - previous_s > self.current.max_age_s[line]
-                held_a = max(previous_a, current_a) if gap else previous_a
-                self._heating_a2s[line] += held_a**2 * held_s
-                self._measured_s[line] += held_s
-                self._integrated_to_s[line] = time_s
+    def __init__(
+        self, stations: Sequence[Station], lines: Sequence[Line], telemetry: Telemetry
+    ) -> None:
+        self.lock = threading.Lock()
+        """Held by whoever touches a sensor."""
+        self.stations, self.lines = stations, lines
+        self._line_rows = {line.id: row for row, line in enumerate(lines)}
+        self._station_rows = {station.id: row for row, station in enumerate(stations)}
+        slots = [(quantity, station) for quantity in SENSOR_TYPES for station in stations]
+        self._weather = WeatherBoard([station.max_age_s for _, station in slots])
+        self._expected = np.array([each in station.measures for each, station in slots], dtype=bool)
+        self._by_slot = [
+            SENSOR_TYPES[quantity](quantity, self._weather, slot, telemetry, station.wind_average_s)
+            for slot, (quantity, station) in enumerate(slots)
+        ]
+        self.weather = [
+            {sensor.quantity: sensor for sensor in self._by_slot[row :: len(stations)]}
+            for row in range(len(stations))
+        ]
+        """Each station's sensors, by quantity."""
+        self._currents = CurrentBoard([line.max_age_s for line in lines])
+        self.ammeters = [Ammeter(self._currents, row, telemetry) for row in range(len(lines))]
 
     def take_readings(self, time_s: float) -> Readings:
         """The readings for a tick. It starts anew the integral of each current that is not lost."""
-        with self._lock:
-            return Readings(self._station_readings(time_s), self._take_line_readings(time_s))
+        with self.lock:
+            return Readings(self._station_readings(time_s), self._currents.take_readings(time_s))
+
+    def statuses(self, time_s: float, line_id: str | None) -> list[SensorStatus]:
+        station_rows: Sequence[int] = range(len(self.stations))
+        line_rows: Sequence[int] = range(len(self.lines))
+        if line_id is not None:
+            line_rows = [self._line_rows[line_id]] if line_id in self._line_rows else []
+            sections = [section for row in line_rows for section in self.lines[row].sections]
+            ids = {each for section in sections for each in section.stations}
+            station_rows = sorted(self._station_rows[each] for each in ids)
+        statuses = [
+            self._status("line", self.lines[row].id, self.ammeters[row], True, time_s)
+            for row in line_rows
+        ]
+        for row in station_rows:
+            station = self.stations[row]
+            statuses += [
+                self._status("station", station.id, sensor, quantity in station.measures, time_s)
+                for quantity, sensor in self.weather[row].items()
+                if quantity in station.measures or sensor.refusal or not math.isnan(sensor.value)
+            ]
+        return statuses
+
+    def lost_count(self, time_s: float) -> int:
+        with self.lock:
+            weather, currents = self._weather.fresh(time_s), self._currents.fresh(time_s)
+        return int(np.isnan(weather[self._expected]).sum() + np.isnan(currents).sum())
+
+    def inherit(self, old: "ReadingStore") -> None:
+        earlier = dict(old._named_sensors())
+        with old.lock, self.lock:
+            for name, sensor in self._named_sensors():
+                if name in earlier:
+                    sensor.copy_from(earlier[name], lambda time_s: time_s)
+
+    def shift_clock(self, step_s: float, now_s: float) -> None:
+        def retimed(time_s: float) -> float:
+            # What came between the step and this call is on the new clock already.
+            return min(time_s, now_s) if time_s + step_s > now_s else time_s + step_s
+
+        with self.lock:
+            for _, sensor in self._named_sensors():
+                sensor.copy_from(sensor, retimed)
+        self.forget_order()
+
+    def forget_order(self) -> None:
+        with self.lock:
+            for _, sensor in self._named_sensors():
+                sensor.forget_order()
+
+    def _named_sensors(self) -> Iterator[tuple[tuple[str, str], Sensor]]:
+        for line, ammeter in zip(self.lines, self.ammeters, strict=True):
+            yield (line.id, ammeter.quantity), ammeter
+        for station, sensors in zip(self.stations, self.weather, strict=True):
+            yield from (((station.id, quantity), each) for quantity, each in sensors.items())
+
+    def _status(
+        self, kind: Kind, owner_id: str, sensor: Sensor, expected: bool, time_s: float
+    ) -> SensorStatus:
+        with self.lock:  # for one at a time, so that a long list delays no message and no tick
+            value, at_s = (
+                (None, None) if math.isnan(sensor.value) else (sensor.value, sensor.time_s)
+            )
+            lost, refusal = sensor.is_lost(time_s), sensor.refusal
+        return SensorStatus(kind, owner_id, sensor.quantity, value, at_s, expected, lost, refusal)
 
     def _station_readings(self, time_s: float) -> StationReadings:
-        weather = self.weather
-        speed_ms, east, north = floats([wind.means(time_s) for wind in self._winds]).T
-        direction_deg = np.degrees(np.arctan2(east, north)) % 360
-        return StationReadings(
-            air_temperature_c=weather["air_temperature_c"].fresh(time_s),
-            wind_speed_ms=weather["wind_speed_ms"].fresh(time_s, speed_ms),
-            wind_direction_deg=weather["wind_direction_deg"].fresh(time_s, direction_deg),
-            irradiance_wm2=weather["irradiance_wm2"].fresh(time_s),
-            pressure_hpa=weather["pressure_hpa"].fresh(time_s),
-            last_air_temperature_c=floats(weather["air_temperature_c"].values),
-            wind_steadiness=np.hypot(east, north),
+        board = self._weather
+        for slot in (board.due_s.all <= time_s).nonzero()[0].tolist():
+            self._by_slot[slot].post_mean(time_s)
+        shape = len(SENSOR_TYPES), len(self.stations)
+        fresh, extras = board.fresh(time_s).reshape(shape), board.extras.all.reshape(shape).copy()
+        return StationReadings(  # the rows are in the order of SENSOR_TYPES
+            air_temperature_c=fresh[0],
+            wind_speed_ms=fresh[1],
+            wind_direction_deg=fresh[2],
+            irradiance_wm2=fresh[3],
+            pressure_hpa=fresh[4],
+            last_air_temperature_c=extras[0],
+            wind_steadiness=extras[2],
         )
-
-    def _take_line_readings(self, time_s: float) -> LineReadings:
-        current_a = self.current.fresh(time_s)
-        known = ~np.isnan(current_a)
-        held_s = np.maximum(time_s - self._integrated_to_s, 0.0)
-        readings = LineReadings(
-            current_a, self._heating_a2s + current_a**2 * held_s, self._measured_s + held_s
-        )
-        self._heating_a2s[known] = self._measured_s[known] = 0.0
-        self._integrated_to_s[known] += held_s[known]
-        return readings

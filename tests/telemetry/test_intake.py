@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dlr.telemetry.plausibility import PLAUSIBLE_RANGES
+from dlr.settings.telemetry import Plausible
 from tests.support.grids import BREEZE, NIGHT_S, Bench
 
 
@@ -53,7 +53,7 @@ def test_a_reading_is_as_old_as_its_own_time(time):
         ("current/L1", b"\xff\xfe", "malformed"),
         ("current/L1", b"{", "malformed"),
         ("current/L1", b"[" * 100_000, "malformed"),
-        ("current/L1", b" " * 300_000 + b"1", "too_large"),
+        ("current/L1", b" " * 1_100_000 + b"1", "too_large"),
         ("current/L1", b"null", "not_a_number"),
         ("current/L1", b"true", "not_a_number"),
         ("current/L1", b"[]", "not_a_number"),
@@ -142,7 +142,7 @@ VALUES = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=20),
     lambda inner: st.lists(inner, max_size=3),
 )
-MESSAGES = st.dictionaries(st.sampled_from(["time", *PLAUSIBLE_RANGES]), VALUES)
+MESSAGES = st.dictionaries(st.sampled_from(["time", *Plausible.model_fields]), VALUES)
 
 
 @given(st.lists(st.binary(max_size=40) | MESSAGES.map(lambda each: json.dumps(each).encode())))

@@ -1,0 +1,154 @@
+"""Where a device publishes, and where in its payload each quantity is."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+import jmespath
+from jmespath.exceptions import JMESPathError
+from jmespath.functions import Functions
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from dlr.errors import suggestion
+from dlr.settings.base import Model
+from dlr.settings.telemetry import Sentinels
+
+LONGEST_TOPIC_BYTES = 65_535
+# For each unit, the offset and the factor that lead to ours: (value + offset) * factor.
+UNITS: dict[str, dict[str, tuple[float, float]]] = {
+    "air_temperature_c": {"degC": (0, 1), "degF": (-32, 5 / 9), "K": (-273.15, 1)},
+    "wind_speed_ms": {
+        "m/s": (0, 1),
+        "km/h": (0, 1 / 3.6),
+        "mph": (0, 0.44704),
+        "kn": (0, 463 / 900),
+    },
+    "pressure_hpa": {"hPa": (0, 1), "kPa": (0, 10), "Pa": (0, 0.01), "inHg": (0, 33.86389)},
+    "current_a": {"A": (0, 1), "kA": (0, 1000)},
+}
+
+
+def _expression(text: str) -> str:
+    try:
+        _check_functions(jmespath.compile(text).parsed)
+    except (JMESPathError, RecursionError):
+        raise ValueError(
+            "expected a JMESPath expression, such as probe.temp; "
+            'a key with other signs than letters, digits and _ takes double quotes: params."em:0"'
+        ) from None
+    return text
+
+
+def _check_functions(node: Any) -> None:
+    """JMESPath itself finds a misspelt function only when a message reaches it."""
+    if not isinstance(node, dict):
+        return
+    known = Functions.FUNCTION_TABLE  # type: ignore[attr-defined]
+    if node["type"] == "function_expression" and node["value"] not in known:
+        raise ValueError(f"expected only functions of JMESPath{suggestion(node['value'], known)}")
+    for inner in node["children"]:
+        _check_functions(inner)
+
+
+def _topic_filter(topic: str) -> str:
+    levels = topic.split("/")
+    misplaced = any(set(level) & set("+#") and level not in ("+", "#") for level in levels)
+    if misplaced or "#" in levels[:-1]:
+        raise ValueError("expected '+' only as a whole level, and '#' only as the whole last one")
+    if not topic or not topic.isprintable() or len(topic.encode()) > LONGEST_TOPIC_BYTES:
+        raise ValueError("expected an MQTT topic, such as tele/mast/SENSOR")
+    if levels[0] == "$share":
+        raise ValueError("expected no shared subscription, which would give us only some readings")
+    return topic
+
+
+@cache
+def _zone_name(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(name, sorted(available_timezones()))
+        raise ValueError(f"expected a time zone, such as Europe/Berlin{hint}") from None
+    return name
+
+
+def _not_zero(scale: float) -> float:
+    if not scale:
+        raise ValueError("expected a factor other than 0")
+    return scale
+
+
+Expression = Annotated[str, AfterValidator(_expression)]
+
+
+class FieldPath(Model):
+    path: Expression
+    unit: str | None = None
+    scale: Annotated[float, AfterValidator(_not_zero)] = 1.0
+
+
+def _in_full(value: object) -> object:
+    if value is None or isinstance(value, Mapping | FieldPath):
+        return value
+    if not isinstance(value, str):
+        raise ValueError("expected a path in quotes, or {path: …, unit: …, scale: …}")
+    return {"path": _expression(value)}
+
+
+def _in_units_of(quantity: str) -> AfterValidator:
+    def validate(field: FieldPath | None) -> FieldPath | None:
+        units = UNITS.get(quantity, {})
+        if field and field.unit is not None and field.unit not in units:
+            expected = f"one of {', '.join(units)}" if units else "none; `scale` multiplies"
+            raise ValueError(f"its unit is {field.unit[:20]!r}, expected {expected}")
+        return field
+
+    return AfterValidator(validate)
+
+
+Located = Annotated[FieldPath | None, BeforeValidator(_in_full)]
+
+
+class Fields(Model):
+    time: Annotated[Located, _in_units_of("time")] = None
+
+    @property
+    def quantities(self) -> dict[str, FieldPath]:
+        return {name: field for name, field in self if field and name != "time"}
+
+    @model_validator(mode="after")
+    def _has_a_quantity(self) -> Self:
+        if not self.quantities:
+            names = [name for name, _ in self if name != "time"]
+            raise ValueError(f"expected a path for {' or '.join(names)}")
+        return self
+
+
+class WeatherFields(Fields):
+    air_temperature_c: Annotated[Located, _in_units_of("air_temperature_c")] = None
+    wind_speed_ms: Annotated[Located, _in_units_of("wind_speed_ms")] = None
+    wind_direction_deg: Annotated[Located, _in_units_of("wind_direction_deg")] = None
+    irradiance_wm2: Annotated[Located, _in_units_of("irradiance_wm2")] = None
+    pressure_hpa: Annotated[Located, _in_units_of("pressure_hpa")] = None
+
+
+class CurrentFields(Fields):
+    current_a: Annotated[Located, _in_units_of("current_a")] = None
+
+
+class Source(Model):
+    topic: Annotated[str, AfterValidator(_topic_filter)]
+    fields: Fields
+    timezone: Annotated[str, AfterValidator(_zone_name)] | None = None
+    records: Expression | None = None
+    where: Expression | None = None
+    sentinels: Sentinels = ()
+
+
+class WeatherSource(Source):
+    fields: WeatherFields
+
+
+class CurrentSource(Source):
+    fields: CurrentFields

@@ -1,0 +1,69 @@
+"""Which stations and lines a topic speaks for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from paho.mqtt.matcher import MQTTMatcher
+
+from dlr.settings.sources import Source
+from dlr.telemetry.ammeter import Ammeter
+from dlr.telemetry.sensor import Sensor
+from dlr.telemetry.sources import SourceReader
+from dlr.telemetry.store import ReadingStore
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    sensors: Mapping[str, Sensor]
+    """By quantity."""
+    expected: Sequence[Sensor]
+    """Those that miss a reading when a whole message is refused."""
+    ammeter: Ammeter | None
+    reader: SourceReader | None = None
+    """None for a payload in our own form."""
+    feed: int | None = None
+    """For a line with sources: which of them this is."""
+
+
+class Routes:
+    def __init__(self, prefix: str, store: ReadingStore, *, own_topics_only: bool) -> None:
+        self.exact: dict[str, list[Route]] = {}
+        self._patterns: dict[str, list[Route]] = {}
+        for station, sensors in zip(store.stations, store.weather, strict=True):
+            own = Route(sensors, [sensors[quantity] for quantity in station.measures], None)
+            self._add(f"{prefix}/weather/{station.id}", own, station.sources)
+        for line, ammeter in zip(store.lines, store.ammeters, strict=True):
+            feed = -1 if line.sources else None
+            own = Route({ammeter.quantity: ammeter}, [ammeter], ammeter, feed=feed)
+            self._add(f"{prefix}/current/{line.id}", own, line.sources)
+
+        self._matcher = _matcher(self._patterns)
+        wide = [] if own_topics_only else [f"{prefix}/weather/+", f"{prefix}/current/+"]
+        patterns = list(dict.fromkeys([*wide, *self._patterns]))
+        # A broker may send a message once for each filter that it matches.
+        covering = _matcher({pattern: [] for pattern in patterns})
+        self.topic_filters = patterns + [
+            topic for topic in self.exact if next(covering.iter_match(topic), None) is None
+        ]
+
+    def by_wildcard(self, topic: str) -> list[Route]:
+        if not self._patterns:
+            return []
+        return [route for routes in self._matcher.iter_match(topic) for route in routes]
+
+    def _add(self, own_topic: str, own: Route, sources: Sequence[Source]) -> None:
+        if all(source.topic != own_topic for source in sources):
+            self.exact.setdefault(own_topic, []).append(own)
+        for feed, source in enumerate(sources):
+            reader = SourceReader(source)
+            sensors = {quantity: own.sensors[quantity] for quantity in reader.fields}
+            table = self._patterns if set(source.topic) & set("+#") else self.exact
+            route = Route(sensors, list(sensors.values()), own.ammeter, reader, feed)
+            table.setdefault(source.topic, []).append(route)
+
+
+def _matcher(table: Mapping[str, list[Route]]) -> MQTTMatcher:
+    matcher = MQTTMatcher()
+    for pattern, routes in table.items():
+        matcher[pattern] = routes
+    return matcher
