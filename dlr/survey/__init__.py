@@ -1,0 +1,5 @@
+"""From a survey of spans to the temperature at which each loses its clearance."""
+
+from dlr.survey.solving import Survey, SurveyedSpan, load_survey
+
+__all__ = ["Survey", "SurveyedSpan", "load_survey"]
