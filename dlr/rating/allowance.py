@@ -22,9 +22,13 @@ class Allowance(Rows):
     def full(cls, elements: int) -> Self:
         return cls(np.zeros(elements), np.zeros(elements))
 
-    def after(self, elapsed_s: Floats, overloaded: Bools) -> Self:
-        rested_s = np.where(overloaded, 0.0, self.rested_s + elapsed_s)
-        used_s = np.where(rested_s >= REFILL_AFTER_S, 0.0, self.used_s + elapsed_s * overloaded)
+    def through(self, elapsed_s: Floats, overloaded: Bools) -> Self:
+        """The same record after each of a series of intervals."""
+        used_s, rested_s = np.empty((2, *elapsed_s.shape))
+        spent_s, used, rested = elapsed_s * overloaded, self.used_s, self.rested_s
+        for step in range(len(elapsed_s)):
+            rested = rested_s[step] = np.where(overloaded[step], 0.0, rested + elapsed_s[step])
+            used = used_s[step] = (used + spent_s[step]) * (rested < REFILL_AFTER_S)
         return type(self)(used_s, rested_s)
 
     def remaining_s(self, allowed_s: Floats | float) -> Floats:

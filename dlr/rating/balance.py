@@ -8,6 +8,7 @@ import numpy as np
 from dlr.rating.fleet import FleetSections
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Floats, in_blocks
+from dlr.thermal.balance import HeatFlows
 from dlr.thermal.method import Weather
 
 
@@ -30,10 +31,27 @@ class FleetBalance:
     def emergency_current_a(self) -> Floats:
         return self.solve(solvers.ampacity_a, self._sections.emergency_temperature_c)
 
+    def heat_flows(self, temperature_c: Floats, current_a: Floats) -> HeatFlows:
+        return HeatFlows(
+            joule_w_m=self.joule_w_m(temperature_c, current_a),
+            solar_w_m=self.solve(lambda terms, _: terms.solar_w_m, temperature_c),
+            convection_w_m=self.solve(
+                lambda terms, at_c: terms.convection_w_m(at_c), temperature_c
+            ),
+            radiation_w_m=self.solve(lambda terms, at_c: terms.radiation_w_m(at_c), temperature_c),
+        )
+
+    def joule_w_m(self, temperature_c: Floats, current_a: Floats) -> Floats:
+        return self.solve(
+            lambda terms, at_c, current: terms.heating_a2(current) * terms.resistance_ohm_m(at_c),
+            temperature_c,
+            current_a,
+        )
+
     def solve(self, solver: Callable[..., Floats], *arguments: Floats | float) -> Floats:
         """`solver(terms, *arguments)`, each argument being a number or an entry a section."""
-        result = np.empty(len(self._sections.ids))
+        result = np.empty(np.broadcast_shapes(self.weather.shape, *map(np.shape, arguments)))
         for rows, terms in self._terms:
-            own = (each[rows] if isinstance(each, np.ndarray) else each for each in arguments)
-            result[rows] = in_blocks(solver, terms, *own)
+            own = (each[..., rows] if isinstance(each, np.ndarray) else each for each in arguments)
+            result[..., rows] = in_blocks(solver, terms, *own)
         return result

@@ -3,25 +3,13 @@
 import numpy as np
 
 from dlr.rating.allowance import Allowance
-from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
 from dlr.rating.hold import HeldRatings
-from dlr.rating.load import Load
 from dlr.rating.ratings import ElementRatings, SectionRatings
 from dlr.rating.weather import Assumed, SectionWeather
 from dlr.thermal import solvers
-from dlr.thermal.arrays import Floats, known_or
+from dlr.thermal.arrays import Floats
 from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S
-
-
-def conductor_temperature_c(balance: FleetBalance, last_c: Floats, load: Load) -> Floats:
-    """Integrated from the last known temperature; steady where there is none."""
-    now_c = balance.solve(solvers.temperature_after_c, last_c, load.mean_current_a, load.elapsed_s)
-    new = np.isnan(last_c) & ~np.isnan(load.current_a)
-    if new.any():
-        new_current_a = np.where(new, load.current_a, np.nan)
-        return known_or(now_c, balance.solve(solvers.steady_temperature_c, new_current_a))
-    return now_c
 
 
 def rate_sections(
@@ -34,9 +22,10 @@ def rate_sections(
 ) -> SectionRatings:
     balance, limit_c = held.balance, fleet.sections.emergency_temperature_c
     lost = np.isnan(current_a)
+    temperature_c = np.where(lost, np.nan, temperature_c)
     remaining_s = allowance.remaining_s(OVERLOAD_ALLOWANCE_S)
     time_to_limit_s = balance.solve(solvers.time_to_limit_s, temperature_c, current_a, limit_c)
-    short_term_a = np.empty((current_a.size, len(fleet.short_term_minutes)))
+    short_term_a = np.empty((len(current_a), len(fleet.short_term_minutes), current_a.shape[-1]))
     for column, minutes in enumerate(fleet.short_term_minutes):
         seconds = 60.0 * minutes
         thermal_a = balance.solve(solvers.short_term_rating_a, temperature_c, limit_c, seconds)
@@ -53,6 +42,7 @@ def rate_sections(
         good=weather.complete & ~lost,
         assumed=weather.assumed | Assumed.CURRENT_A.where(lost),
         hold_remaining_s=held.hold_remaining_s,
+        losses_kw=_losses_kw(fleet, held, temperature_c, current_a),
         weather=weather.at_conductor,
         governing_weather=balance.weather,
     )
@@ -64,7 +54,7 @@ def rate_equipment(
     """Equipment may carry its emergency current for its allowance, and no more for any time."""
     remaining_s = allowance.remaining_s(fleet.equipment.emergency_duration_s)
     lost = np.isnan(current_a)
-    lasts = remaining_s[:, np.newaxis] >= 60.0 * np.array(fleet.short_term_minutes)
+    lasts = remaining_s[:, np.newaxis] >= 60.0 * np.c_[list(fleet.short_term_minutes)]
     short_term_a = np.where(lasts, emergency_a[:, np.newaxis], admissible_a[:, np.newaxis])
     overloaded_s = np.where(current_a > emergency_a, 0.0, remaining_s)
     overload_time_s = np.where(current_a > admissible_a, overloaded_s, OVERLOAD_ALLOWANCE_S)
@@ -75,3 +65,12 @@ def rate_equipment(
         short_term_a=np.where(lost[:, np.newaxis], np.nan, short_term_a),
         overload_time_s=np.where(lost, np.nan, overload_time_s),
     )
+
+
+def _losses_kw(fleet: Fleet, held: HeldRatings, temperature_c: Floats, current_a: Floats) -> Floats:
+    """In three phases, or two poles, at the conductor's real temperature."""
+    sections = fleet.sections
+    if np.isnan(sections.length_km).all():
+        return np.full_like(current_a, np.nan)
+    wires = np.where(sections.span.direct_current, 2, 3) * sections.span.subconductors
+    return held.balance.joule_w_m(temperature_c, current_a) * wires * sections.length_km

@@ -46,7 +46,10 @@ class FleetEquipment:
 
     def __init__(self, lines: Sequence[Line]) -> None:
         pieces = [piece for line in lines for piece in line.equipment]
-        self.line = np.repeat(np.arange(len(lines)), [len(line.equipment) for line in lines])
+        self.line = np.array(
+            [row for row, line in enumerate(lines) for _ in line.equipment], dtype=np.intp
+        )
+        self.equipped_lines, self.first_piece = np.unique(self.line, return_index=True)
         self.labels = [label for line in lines for label in _labels(line)]
         self.emergency_duration_s = floats([piece.emergency_duration_s for piece in pieces])
         self._admissible_a = RatingCurves([piece.admissible_a for piece in pieces])

@@ -38,7 +38,7 @@ def element_fields(fleet: Fleet, ratings: ElementRatings) -> Fields:
         "admissible_current_a": ratings.admissible_current_a,
         "emergency_current_a": ratings.emergency_current_a,
         **{
-            f"rating_{minutes}min_a": ratings.short_term_a[:, column]
+            f"rating_{minutes}min_a": ratings.short_term_a[..., column, :]
             for column, minutes in enumerate(fleet.short_term_minutes)
         },
         "overload_time_s": ratings.overload_time_s,
@@ -87,6 +87,7 @@ def _thermal_fields(fleet: Fleet, ratings: ThermalRatings) -> Fields:
         "quality": Texts(ratings.good.astype(np.int8), QUALITIES),
         "assumed": Texts(ratings.assumed, ASSUMED_LISTS),
         "hold_remaining_s": ratings.hold_remaining_s,
+        "losses_kw": ratings.losses_kw,
     }
 
 

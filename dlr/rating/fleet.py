@@ -47,7 +47,7 @@ class FleetStations:
         self.ids = [station.id for station in stations]
         self.height_factor = height_factor([station.anemometer_height_m for station in stations])
         self.measures = {
-            quantity: np.array([quantity in station.measures for station in stations])
+            quantity: np.array([quantity in station.measures for station in stations], bool)
             for quantity in WEATHER_QUANTITIES
         }
 
@@ -58,17 +58,19 @@ class FleetSections:
     def __init__(self, settings: Settings, lines: Sequence[Line]) -> None:
         sections = [section for line in lines for section in line.sections]
         self.ids = [section.id for section in sections]
-        self.line = np.repeat(np.arange(len(lines)), [len(line.sections) for line in lines])
+        self.line = np.repeat(np.arange(len(lines)), _section_counts(lines))
 
         # Most sections share their stations with others, so weather is merged once for each set.
         station_sets, self.station_set = _distinct([section.stations for section in sections])
         station_rows = {station.id: row for row, station in enumerate(settings.stations)}
-        widest = max(map(len, station_sets))
+        widest = max(map(len, station_sets), default=1)
         self.station_sets: Indices = np.array(
-            [[station_rows[id_] for id_ in (ids * widest)[:widest]] for ids in station_sets]
-        )
+            [[station_rows[id_] for id_ in (ids * widest)[:widest]] for ids in station_sets],
+            dtype=np.intp,
+        ).reshape(-1, widest)
         """A row of station numbers for each set, filled up with repeats."""
 
+        self.length_km = _column(sections, "length_km")
         self.azimuth_deg = _column(sections, "azimuth_deg")
         self.site = Site(
             _column(sections, "latitude"),
@@ -78,14 +80,14 @@ class FleetSections:
         )
         self.wind_factor = height_factor(
             _column(sections, "height_m"),
-            [section.terrain for section in sections],
+            np.array([section.terrain for section in sections], dtype=str),
             [section.sheltered for section in sections],
         )
         self.span = Span(
             _conductors(settings, sections),
             _column(sections, "subconductors"),
             self.site.elevation_m,
-            np.array([line.direct_current for line in lines])[self.line],
+            np.array([line.direct_current for line in lines], dtype=bool)[self.line],
         )
         self.clearance_temperature_c = _column(sections, "clearance_temperature_c")
         limits = limit_temperatures(
@@ -123,10 +125,15 @@ class FleetLines:
         self.configured = lines
         self.ids = [line.id for line in lines]
         self.row_of = {line_id: row for row, line_id in enumerate(self.ids)}
-        self.first_section = np.cumsum([0] + [len(line.sections) for line in lines[:-1]])
+        counts = _section_counts(lines)
+        self.first_section = np.cumsum(counts) - counts
+        self._end_section = np.cumsum(counts)
         self.voltage_kv = _column(lines, "voltage_kv")
         self.given_static_rating_a = _column(lines, "static_rating_a")
-        self.direct_current = np.array([line.direct_current for line in lines])
+        self.direct_current = np.array([line.direct_current for line in lines], dtype=bool)
+
+    def section_rows(self, line: int) -> slice:
+        return slice(self.first_section[line], self._end_section[line])
 
 
 class Fleet:
@@ -142,17 +149,21 @@ class Fleet:
         self.equipment = FleetEquipment(lines)
         self.element_labels = self.sections.ids + self.equipment.labels
         """An element is a section or a piece of equipment; the sections come first."""
-        self.element_line = np.concatenate([self.sections.line, self.equipment.line])
 
     def by_line(
         self, worst: np.ufunc, of_sections: NDArray[Any], of_equipment: NDArray[Any] | None = None
     ) -> NDArray[Any]:
         """The worst value in each line, where `worst` is a function such as `np.minimum`."""
-        result = worst.reduceat(of_sections, self.lines.first_section)
-        if of_equipment is not None:
-            with np.errstate(invalid="ignore"):
-                worst.at(result, self.equipment.line, of_equipment)
+        result = worst.reduceat(of_sections, self.lines.first_section, axis=-1)
+        if of_equipment is not None and self.equipment.labels:
+            lines = self.equipment.equipped_lines
+            of_lines = worst.reduceat(of_equipment, self.equipment.first_piece, axis=-1)
+            result[..., lines] = worst(result[..., lines], of_lines)
         return result
+
+
+def _section_counts(lines: Sequence[Line]) -> Indices:
+    return np.array([len(line.sections) for line in lines], dtype=np.intp)
 
 
 def _column(models: Sequence[Section] | Sequence[Line], key: str) -> Floats:
@@ -162,7 +173,7 @@ def _column(models: Sequence[Section] | Sequence[Line], key: str) -> Floats:
 def _distinct(values: Sequence[Any]) -> tuple[list[Any], Indices]:
     """The distinct values, and for each value its number among them."""
     numbers: dict[Any, int] = {}
-    index = np.array([numbers.setdefault(value, len(numbers)) for value in values])
+    index = np.array([numbers.setdefault(value, len(numbers)) for value in values], dtype=np.intp)
     return list(numbers), index
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
+from dlr.rating.timeline import latest
 from dlr.rating.weather import SectionWeather
 from dlr.thermal.arrays import Bools, Floats, Rows
 from dlr.thermal.method import Weather
@@ -24,16 +25,20 @@ class LastGood(Rows):
         time_s, *weather = np.full((6, sections), np.nan)
         return cls(time_s, Weather(*weather))
 
-    def updated(self, time_s: float, now: SectionWeather) -> Self:
-        return type(self)(
-            np.where(now.complete, time_s, self.time_s),
-            _either(now.complete, now.at_conductor, self.weather),
-        )
+    def through(self, times_s: Floats, now: SectionWeather) -> Self:
+        """The same record as of each of these times."""
+        before = vars(self.weather)
+        weather = {
+            key: latest(now.complete, values, before[key])
+            for key, values in vars(now.at_conductor).items()
+        }
+        time_s = latest(now.complete, times_s[:, np.newaxis], self.time_s)
+        return type(self)(time_s, Weather(**weather))
 
 
 @dataclass(frozen=True)
 class HeldRatings:
-    """An entry for each section."""
+    """An entry for each time and section."""
 
     balance: FleetBalance
     """In the present weather, or in the last good weather where that rates lower."""
@@ -46,11 +51,11 @@ class HeldRatings:
 
 
 def held_ratings(
-    fleet: Fleet, time_s: float, now: SectionWeather, last_good: LastGood
+    fleet: Fleet, times_s: Floats, now: SectionWeather, last_good: LastGood
 ) -> HeldRatings:
     present = FleetBalance(fleet.sections, now.at_conductor)
     air_c = now.at_conductor.air_temperature_c
-    remaining_s = last_good.time_s + fleet.fallback.hold_s - time_s
+    remaining_s = last_good.time_s + fleet.fallback.hold_s - times_s[:, np.newaxis]
     holding = ~now.complete & (remaining_s > 0)
     if not holding.any():
         return HeldRatings(

@@ -14,14 +14,15 @@ _STATIC_RATINGS_A: WeakKeyDictionary[Fleet, dict[float, Floats]] = WeakKeyDictio
 
 
 def rate_lines(
-    fleet: Fleet, time_s: float, sections: SectionRatings, equipment: ElementRatings
+    fleet: Fleet, times_s: Floats, sections: SectionRatings, equipment: ElementRatings
 ) -> LineRatings:
     def lowest(key: str) -> Floats:
         return fleet.by_line(np.minimum, getattr(sections, key), getattr(equipment, key))
 
     admissible_a = lowest("admissible_current_a")
+    fallback_air_c = fallback_air_temperature_c(fleet, times_s).tolist()
     return LineRatings(
-        current_a=sections.current_a[fleet.lines.first_section],
+        current_a=sections.current_a[:, fleet.lines.first_section],
         admissible_current_a=admissible_a,
         emergency_current_a=lowest("emergency_current_a"),
         short_term_a=lowest("short_term_a"),
@@ -31,14 +32,15 @@ def rate_lines(
         good=fleet.by_line(np.logical_and, sections.good),
         assumed=fleet.by_line(np.bitwise_or, sections.assumed),
         hold_remaining_s=fleet.by_line(np.fmax, sections.hold_remaining_s),
+        losses_kw=fleet.by_line(np.add, sections.losses_kw),
         limiting_element=_limiting_element(fleet, sections, equipment, admissible_a),
-        static_rating_a=static_rating_a(fleet, fallback_air_temperature_c(fleet, time_s)),
+        static_rating_a=np.array([static_rating_a(fleet, air_c) for air_c in fallback_air_c]),
     )
 
 
-def static_rating_a(fleet: Fleet, air_temperature_c: float) -> Floats:
+def static_rating_a(fleet: Fleet, air_temperature_c: float | Floats) -> Floats:
     """As given, or else each line's rating in this air, with no wind, under the design sun."""
-    by_air = _STATIC_RATINGS_A.setdefault(fleet, {})
+    by_air, air_temperature_c = _STATIC_RATINGS_A.setdefault(fleet, {}), float(air_temperature_c)
     if air_temperature_c not in by_air:
         balance = FleetBalance(fleet.sections, design_weather(fleet, air_temperature_c))
         equipment_air_c = np.full(fleet.equipment.line.shape, air_temperature_c)
@@ -51,8 +53,12 @@ def static_rating_a(fleet: Fleet, air_temperature_c: float) -> Floats:
 def _limiting_element(
     fleet: Fleet, sections: SectionRatings, equipment: ElementRatings, lowest_a: Floats
 ) -> Indices:
-    element_a = np.concatenate([sections.admissible_current_a, equipment.admissible_current_a])
-    candidates = np.flatnonzero(~(element_a > lowest_a[fleet.element_line]))
-    first = np.full(lowest_a.shape, element_a.size)
-    np.minimum.at(first, fleet.element_line[candidates], candidates)
-    return first
+    """The first element that has its line's lowest rating."""
+    section_count, none = len(fleet.sections.ids), len(fleet.element_labels)
+    spare_sections = sections.admissible_current_a > lowest_a[:, fleet.sections.line]
+    spare_equipment = equipment.admissible_current_a > lowest_a[:, fleet.equipment.line]
+    return fleet.by_line(
+        np.minimum,
+        np.where(spare_sections, none, np.arange(section_count)),
+        np.where(spare_equipment, none, np.arange(section_count, none)),
+    )

@@ -1,4 +1,4 @@
-"""The results of one tick."""
+"""The results of one tick, or with a leading time axis those of a block of ticks."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dlr.rating.timeline import moment
 from dlr.thermal.arrays import Bools, Floats, Indices, Rows
 from dlr.thermal.limits import regime
 from dlr.thermal.method import Weather
@@ -22,7 +23,7 @@ class ElementRatings(Rows):
     admissible_current_a: Floats
     emergency_current_a: Floats
     short_term_a: Floats
-    """A column for each of the fleet's `short_term_minutes`."""
+    """Its last axis but one runs over the fleet's `short_term_minutes`."""
     overload_time_s: Floats
 
     @property
@@ -45,6 +46,7 @@ class ThermalRatings(ElementRatings):
     assumed: NDArray[Any]
     """`Assumed` flags."""
     hold_remaining_s: Floats
+    losses_kw: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,3 +70,19 @@ class Ratings:
     sections: SectionRatings
     equipment: ElementRatings
     lines: LineRatings
+
+
+@dataclass(frozen=True)
+class RatingsBlock:
+    times_s: Floats
+    sections: SectionRatings
+    equipment: ElementRatings
+    lines: LineRatings
+
+    def at(self, index: int) -> Ratings:
+        return Ratings(
+            float(self.times_s[index]),
+            moment(self.sections, index),
+            moment(self.equipment, index),
+            moment(self.lines, index),
+        )

@@ -28,7 +28,7 @@ class SectionState(Rows):
 
 
 @dataclass(frozen=True)
-class State:
+class State(Rows):
     lines: LineState
     sections: SectionState
     equipment: Allowance

@@ -1,30 +1,53 @@
-"""One tick. The daemon, the demo and the tests all run this function."""
+"""The tick. The daemon, the demo, replay and the tests all run this code."""
+
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dlr.rating.elements import conductor_temperature_c, rate_equipment, rate_sections
+from dlr.rating.elements import rate_equipment, rate_sections
 from dlr.rating.fleet import Fleet
 from dlr.rating.hold import held_ratings
 from dlr.rating.lines import rate_lines
-from dlr.rating.load import line_load, remembered
-from dlr.rating.ratings import Ratings
+from dlr.rating.load import line_load
+from dlr.rating.ratings import Ratings, RatingsBlock
 from dlr.rating.readings import Readings
 from dlr.rating.state import SectionState, State
+from dlr.rating.temperature import conductor_temperatures_c
+from dlr.rating.timeline import moment, stacked
 from dlr.rating.weather import section_weather
-from dlr.thermal.arrays import known_or
+from dlr.thermal.arrays import floats
+
+ENTRIES_PER_BLOCK = 1024
+"""Below about this many entries, an array operation costs more to call than to do."""
 
 
 def tick(fleet: Fleet, time_s: float, readings: Readings, state: State) -> tuple[Ratings, State]:
     """The ratings at a time in epoch seconds, and the state for the next tick."""
-    weather = section_weather(fleet, time_s, readings.stations)
-    last_good = state.sections.last_good.updated(time_s, weather)
-    held = held_ratings(fleet, time_s, weather, last_good)
-    load = line_load(time_s, readings.lines, state.lines)
+    block, state = ticks(fleet, [time_s], [readings], state)
+    return block.at(0), state
+
+
+def block_length(fleet: Fleet) -> int:
+    """How many ticks are best computed at once."""
+    return max(1, ENTRIES_PER_BLOCK // len(fleet.sections.ids))
+
+
+def ticks(
+    fleet: Fleet, times_s: ArrayLike, readings: Sequence[Readings], state: State
+) -> tuple[RatingsBlock, State]:
+    """Successive ticks at once, with the same results as one after another."""
+    times_s = floats(times_s)
+    weather = section_weather(fleet, times_s, stacked([each.stations for each in readings]))
+    last_good = state.sections.last_good.through(times_s, weather)
+    held = held_ratings(fleet, times_s, weather, last_good)
+    load, line_states = line_load(times_s, stacked([each.lines for each in readings]), state.lines)
 
     section_load = load.take(fleet.sections.line)
-    last_c = state.sections.temperature_c
-    temperature_c = conductor_temperature_c(held.balance, last_c, section_load)
-    section_allowance = state.sections.allowance.after(
+    temperature_c = conductor_temperatures_c(
+        held.balance, section_load, state.sections.temperature_c
+    )
+    section_allowance = state.sections.allowance.through(
         section_load.elapsed_s, section_load.exceeded(held.admissible_current_a)
     )
     sections = rate_sections(
@@ -32,18 +55,16 @@ def tick(fleet: Fleet, time_s: float, readings: Readings, state: State) -> tuple
     )
 
     equipment_load = load.take(fleet.equipment.line)
-    equipment_air_c = fleet.by_line(np.maximum, held.warmest_air_c)[fleet.equipment.line]
+    equipment_air_c = fleet.by_line(np.maximum, held.warmest_air_c)[:, fleet.equipment.line]
     admissible_a, emergency_a = fleet.equipment.ratings_a(equipment_air_c)
-    equipment_allowance = state.equipment.after(
+    equipment_allowance = state.equipment.through(
         equipment_load.elapsed_s, equipment_load.exceeded(admissible_a)
     )
     equipment = rate_equipment(
         fleet, admissible_a, emergency_a, equipment_load.current_a, equipment_allowance
     )
 
-    ratings = Ratings(time_s, sections, equipment, rate_lines(fleet, time_s, sections, equipment))
-    return ratings, State(
-        remembered(time_s, load, state.lines),
-        SectionState(known_or(temperature_c, last_c), section_allowance, last_good),
-        equipment_allowance,
-    )
+    lines = rate_lines(fleet, times_s, sections, equipment)
+    section_states = SectionState(temperature_c, section_allowance, last_good)
+    states = State(line_states, section_states, equipment_allowance)
+    return RatingsBlock(times_s, sections, equipment, lines), moment(states, -1)

@@ -1,18 +1,17 @@
 """From the stations' readings to the weather at each section, with what is lost replaced."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from enum import IntFlag
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dlr.rating.fleet import Fleet
 from dlr.rating.readings import StationReadings
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
 from dlr.thermal.method import Weather
-from dlr.thermal.sun import measured_flux_wm2
+from dlr.thermal.sun import Sun, measured_flux_wm2
 from dlr.thermal.wind import attack_angle_deg
 
 # Winds from 10° and 170° both run along a north–south line, yet their mean blows across it.
@@ -34,7 +33,7 @@ class Assumed(IntFlag):
 
 @dataclass(frozen=True)
 class SectionWeather:
-    """An entry for each section."""
+    """An entry for each time and section."""
 
     at_conductor: Weather
     complete: Bools
@@ -42,17 +41,18 @@ class SectionWeather:
     assumed: NDArray[Any]
 
 
-def section_weather(fleet: Fleet, time_s: float, readings: StationReadings) -> SectionWeather:
+def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) -> SectionWeather:
     """Of several stations: the highest air temperature and sun, and the lowest wind (STO, 8)."""
     sections = fleet.sections
 
     def merged(worst: np.ufunc, of_stations: NDArray[Any]) -> NDArray[Any]:
-        of_sets: NDArray[Any] = worst.reduce(of_stations[sections.station_sets], axis=1)
-        return of_sets[sections.station_set]
+        of_sets: NDArray[Any] = worst.reduce(of_stations[..., sections.station_sets], axis=-1)
+        return of_sets[..., sections.station_set]
 
     air_c = merged(np.fmax, readings.air_temperature_c)
     fallback_air_c = np.fmax(
-        fallback_air_temperature_c(fleet, time_s), merged(np.fmax, readings.last_air_temperature_c)
+        fallback_air_temperature_c(fleet, times_s)[:, np.newaxis],
+        merged(np.fmax, readings.last_air_temperature_c),
     )
     wind_ms, direction_deg = _lowest_wind(fleet, readings)
     irradiance_wm2 = merged(np.fmax, readings.irradiance_wm2)
@@ -65,7 +65,7 @@ def section_weather(fleet: Fleet, time_s: float, readings: StationReadings) -> S
             air_temperature_c=known_or(air_c, fallback_air_c),
             wind_speed_ms=known_or(wind_ms, 0.0) * sections.wind_factor,
             attack_angle_deg=attack_angle_deg(direction_deg, sections.azimuth_deg),
-            solar_flux_wm2=_solar_flux_wm2(fleet, time_s, irradiance_wm2),
+            solar_flux_wm2=_solar_flux_wm2(fleet, times_s, irradiance_wm2),
             pressure_hpa=merged(np.fmin, readings.pressure_hpa),
         ),
         complete=~merged(np.logical_or, np.logical_or.reduce(lost)),
@@ -76,9 +76,17 @@ def section_weather(fleet: Fleet, time_s: float, readings: StationReadings) -> S
     )
 
 
-def fallback_air_temperature_c(fleet: Fleet, time_s: float) -> float:
-    month = datetime.fromtimestamp(time_s, UTC).month
-    return fleet.fallback.monthly_air_temperatures_c[month - 1]
+def fallback_air_temperature_c(fleet: Fleet, times_s: ArrayLike) -> Floats:
+    months = floats(times_s).astype("datetime64[s]").astype("datetime64[M]").astype(np.intp) % 12
+    return floats(fleet.fallback.monthly_air_temperatures_c)[months]
+
+
+def sky_flux_wm2(fleet: Fleet, sun: Sun) -> Floats:
+    """The flux of each method's own sky, for where no irradiance is measured."""
+    flux_wm2 = np.empty(sun.shape)
+    for group in fleet.sections.groups:
+        flux_wm2[..., group.rows] = group.method.sky_flux_wm2(sun.take(group.rows), group.options)
+    return flux_wm2
 
 
 def design_weather(fleet: Fleet, air_temperature_c: float) -> Weather:
@@ -98,14 +106,14 @@ def _lowest_wind(fleet: Fleet, readings: StationReadings) -> tuple[Floats, Float
     speed_ms = readings.wind_speed_ms / fleet.stations.height_factor
     usable = (readings.wind_steadiness >= LEAST_WIND_STEADINESS) & ~np.isnan(speed_ms)
     direction_deg = np.where(usable, readings.wind_direction_deg, np.nan)
-    column = np.argmin(known_or(speed_ms, np.inf)[station_sets], axis=1)
-    calmest = station_sets[np.arange(len(station_sets)), column][fleet.sections.station_set]
-    return speed_ms[calmest], direction_deg[calmest]
+    column = np.argmin(known_or(speed_ms, np.inf)[:, station_sets], axis=-1)
+    calmest = station_sets[np.arange(len(station_sets)), column]
+    return (
+        np.take_along_axis(speed_ms, calmest, axis=-1)[:, fleet.sections.station_set],
+        np.take_along_axis(direction_deg, calmest, axis=-1)[:, fleet.sections.station_set],
+    )
 
 
-def _solar_flux_wm2(fleet: Fleet, time_s: float, irradiance_wm2: Floats) -> Floats:
-    sun = fleet.sections.site.sun_at(time_s)
-    sky_wm2 = np.empty_like(irradiance_wm2)
-    for group in fleet.sections.groups:
-        sky_wm2[group.rows] = group.method.sky_flux_wm2(sun.take(group.rows), group.options)
-    return known_or(measured_flux_wm2(irradiance_wm2, sun), sky_wm2)
+def _solar_flux_wm2(fleet: Fleet, times_s: Floats, irradiance_wm2: Floats) -> Floats:
+    sun = fleet.sections.site.sun_at(times_s[:, np.newaxis])
+    return known_or(measured_flux_wm2(irradiance_wm2, sun), sky_flux_wm2(fleet, sun))
