@@ -1,0 +1,6 @@
+"""Alarm rules and their state machine, after ISA-18.2. No I/O and no clock."""
+
+from dlr.alarms.alarm import SYSTEM, Alarm, Kind, Severity, State
+from dlr.alarms.engine import AlarmEngine
+
+__all__ = ["SYSTEM", "Alarm", "AlarmEngine", "Kind", "Severity", "State"]

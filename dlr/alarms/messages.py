@@ -1,0 +1,117 @@
+"""What an alarm says: a sentence with the figures of the tick that changed it."""
+
+import numpy as np
+
+from dlr.alarms.alarm import Kind
+from dlr.alarms.rules import Rules
+from dlr.rating.ratings import Ratings
+from dlr.rating.weather import Assumed
+from dlr.thermal.arrays import Indices
+
+BROKER_LOST = (
+    "There is no steady connection to the MQTT broker: readings do not arrive, "
+    "and every line falls back to assumed weather as its readings age."
+)
+BROKER_BACK = "The connection to the MQTT broker is back."
+
+
+def line_removed(line_id: str) -> str:
+    return f"Line {line_id} is no longer rated by this service."
+
+
+class Wording:
+    def __init__(self, rules: Rules, ratings: Ratings) -> None:
+        self._rules, self._fleet = rules, rules.fleet
+        self._ratings, self._lines = ratings, ratings.lines
+        self._loading_pct = ratings.lines.loading_pct
+
+    def sentence(self, kind: Kind, row: int, *, raised: bool) -> str:
+        match kind:
+            case "telemetry_lost":
+                clause = self._telemetry(row, raised)
+            case "approaching" | "overload":
+                clause = self._loading(kind, row, raised)
+            case "emergency":
+                clause = self._emergency(row, raised)
+            case "time_low":
+                clause = self._time(row, raised)
+            case _:
+                clause = self._temperature(kind, row, raised)
+        return f"Line {self._fleet.lines.ids[row]} {clause}."
+
+    def _telemetry(self, row: int, raised: bool) -> str:
+        rating = f"its admissible current is {self._lines.admissible_current_a[row]:,.0f} A"
+        if not raised:
+            return f"has all its readings again; {rating}"
+        if self._lines.assumed[row] & Assumed.CURRENT_A:
+            return f"has lost its current reading, so its temperature is unknown; {rating}"
+        return f"has lost weather readings; on those that remain or are assumed, {rating}"
+
+    def _loading(self, kind: Kind, row: int, raised: bool) -> str:
+        current_a, rating_a = self._lines.current_a[row], self._lines.admissible_current_a[row]
+        figures = (
+            f"{current_a:,.0f} A, {self._loading_pct[row]:.0f} % of its admissible "
+            f"current of {rating_a:,.0f} A"
+        )
+        if not raised:
+            state = "overloaded" if kind == "overload" else "near its limit"
+            return f"is no longer {state}: it carries {figures}"
+        figures += f", set by {self._element(self._lines.limiting_element[row])}"
+        if kind == "approaching":
+            return f"carries {figures}"
+        left = _duration(self._lines.overload_time_s[row])
+        return f"is overloaded: it carries {figures}, and has {left} left"
+
+    def _emergency(self, row: int, raised: bool) -> str:
+        return (
+            f"carries {self._lines.current_a[row]:,.0f} A, {'above' if raised else 'again under'} "
+            f"its emergency current of {self._lines.emergency_current_a[row]:,.0f} A, "
+            f"set by {self._lowest('emergency_current_a', row)}"
+        )
+
+    def _time(self, row: int, raised: bool) -> str:
+        left, current_a = _duration(self._lines.overload_time_s[row]), self._lines.current_a[row]
+        if not raised:
+            return f"is no longer short of time: it has {left} left at {current_a:,.0f} A"
+        element = self._lowest("overload_time_s", row)
+        return f"has {left} left at {current_a:,.0f} A, limited by {element}"
+
+    def _temperature(self, kind: Kind, row: int, raised: bool) -> str:
+        rows = _rows_of(self._fleet.sections.line, row)
+        temperature_c = self._ratings.sections.conductor_temperature_c[rows]
+        limit_c = self._rules.limits_c[kind][rows]
+        worst = int(np.argmax(temperature_c - limit_c))
+        if np.isinf(limit_c[worst]):
+            return "no longer has a clearance temperature"
+        limit = "its clearance temperature" if kind == "clearance" else "its material's limit"
+        clause = (
+            f"is at {temperature_c[worst]:.1f} °C in {self._element(rows.start + worst)}, "
+            f"{'at or above' if raised else 'again under'} {limit} of {limit_c[worst]:.1f} °C"
+        )
+        return f"{clause}; the wire may hang too low" if raised and kind == "clearance" else clause
+
+    def _lowest(self, quantity: str, row: int) -> str:
+        """The line's element with the least of a quantity."""
+        sections = _rows_of(self._fleet.sections.line, row)
+        pieces = _rows_of(self._fleet.equipment.line, row)
+        of_sections = getattr(self._ratings.sections, quantity)[sections]
+        of_pieces = getattr(self._ratings.equipment, quantity)[pieces]
+        if of_pieces.min(initial=np.inf) < of_sections.min():
+            return self._fleet.equipment.labels[pieces.start + int(of_pieces.argmin())]
+        return self._element(sections.start + int(of_sections.argmin()))
+
+    def _element(self, number: int) -> str:
+        label = self._fleet.element_labels[number]
+        return f"section {label}" if number < len(self._fleet.sections.ids) else label
+
+
+def _rows_of(line_of_element: Indices, line: int) -> slice:
+    return slice(*np.searchsorted(line_of_element, [line, line + 1]).tolist())
+
+
+def _duration(seconds: float) -> str:
+    """Rounded down, so that it never promises more time than there is."""
+    minutes, whole_s = divmod(int(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours, "h"), (minutes, "min"), (0 if hours else whole_s, "s")]
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "no time"
