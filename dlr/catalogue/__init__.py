@@ -11,7 +11,7 @@ from dlr.thermal.conductor import PROPERTY_RANGES, TEXT_PROPERTIES, Conductor
 
 __all__ = ["all_conductors", "conductor", "normalised_name", "source_of"]
 
-FILES = ("gost.csv", "international.csv")
+FILES = ("gost.csv", "annex_z.csv", "international.csv")
 GOST_SOURCE = "STO 143-2013, annex А"
 
 

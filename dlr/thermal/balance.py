@@ -1,7 +1,7 @@
 """The heat balance of spans in given weather: the Python API."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dlr.errors import Fault, InputError
-from dlr.thermal import solvers
+from dlr.thermal import icing, solvers
 from dlr.thermal.arrays import Floats, floats, in_blocks, known_or
 from dlr.thermal.checks import faults_where, numbers, within
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.method import Span, Weather
 from dlr.thermal.methods import DEFAULT_METHOD, method_named
-from dlr.thermal.sun import Site, measured_flux_wm2
+from dlr.thermal.sun import Site, split_flux_wm2
 from dlr.thermal.wind import fold_angle_deg
 
 ARGUMENT_RANGES = {
@@ -24,6 +24,9 @@ ARGUMENT_RANGES = {
     "attack_angle_deg": (-720.0, 720.0),
     "solar_flux_wm2": (-50.0, 5000.0),
     "irradiance_wm2": (-50.0, 2000.0),
+    "direct_irradiance_wm2": (-50.0, 1500.0),
+    "diffuse_irradiance_wm2": (-50.0, 1000.0),
+    "shade_factor": (0.0, 1.0),
     "pressure_hpa": (300.0, 1200.0),
     "elevation_m": (-500.0, 9000.0),
     "latitude": (-90.0, 90.0),
@@ -41,12 +44,16 @@ ARGUMENT_RANGES = {
 
 @dataclass(frozen=True)
 class HeatFlows:
-    """The terms of the balance for one subconductor, in watts per metre."""
+    """The terms of the balance for one subconductor, in watts per metre, and its temperatures."""
 
     joule_w_m: Floats
     solar_w_m: Floats
     convection_w_m: Floats
     radiation_w_m: Floats
+    surface_temperature_c: Floats
+    """Of the insulation, where there is any; convection and radiation are those at it."""
+    core_temperature_c: Floats
+    """By the radial gradient of `cigre601`; NaN under a method that has none."""
 
     @property
     def net_w_m(self) -> Floats:
@@ -99,7 +106,10 @@ class HeatBalance:
             _checked("pressure_hpa", pressure_hpa),
         )
         method_type = method_named(method)
-        self.terms = method_type(self.span, self.weather, method_type.options(options))
+        self._options = method_type.options(options)
+        if faults := method_type.faults(conductor, self._options):
+            raise InputError(*faults)
+        self.terms = method_type(self.span, self.weather, self._options)
 
     def ampacity(self, limit_c: ArrayLike) -> Floats:
         """The current that holds the conductor at the limit; 0 if air and sun alone exceed it."""
@@ -125,6 +135,15 @@ class HeatBalance:
             solvers.time_to_limit_s, start_c=start_c, current_a=current_a, limit_c=limit_c
         )
 
+    def estimated_time_to_limit(
+        self, start_c: ArrayLike, current_a: ArrayLike, limit_c: ArrayLike
+    ) -> Floats:
+        """`time_to_limit` by the one exponential of STO 143-2013, section 7; a little too long."""
+        self._require_mass()
+        return self._solve(
+            solvers.estimated_time_to_limit_s, start_c=start_c, current_a=current_a, limit_c=limit_c
+        )
+
     def short_term_rating(
         self, start_c: ArrayLike, limit_c: ArrayLike, seconds: ArrayLike
     ) -> Floats:
@@ -134,23 +153,60 @@ class HeatBalance:
             solvers.short_term_rating_a, start_c=start_c, limit_c=limit_c, seconds=seconds
         )
 
+    def solar_rise(self, current_a: ArrayLike) -> Floats:
+        """The kelvins that the sun adds to the steady temperature."""
+        night = replace(self.weather, solar_flux_wm2=floats(0.0))
+        terms = type(self.terms)(self.span, night, self._options)
+        at_night_c = in_blocks(
+            solvers.steady_temperature_c, terms, _checked("current_a", current_a)
+        )
+        return self.steady_temperature(current_a) - at_night_c
+
+    def parallel_ampacity(self, limit_c: ArrayLike, shares: ArrayLike | None = None) -> Floats:
+        """The total current of unlike wires, along the last axis, when the first is at its limit.
+
+        `shares` are their fractions of the current; by default, as their conductances at 20 °C.
+        """
+        own_a = np.atleast_1d(self.ampacity(limit_c))
+        if shares is None:
+            conductance = self.span.subconductors / self.terms.resistance_ohm_m(floats(20.0))
+            conductance = np.broadcast_to(conductance, own_a.shape)
+            fractions = conductance / conductance.sum(axis=-1, keepdims=True)
+        else:
+            fractions = _shares(shares, own_a.shape[-1])
+        return floats(np.min(own_a / fractions, axis=-1))[()]
+
+    def anti_icing_current(self) -> Floats:
+        """The least current that holds the surface at +2 °C in icing weather, by `perimeter`."""
+        return self._shaped(icing.anti_icing_current_a(self.span, self.weather)).copy()[()]
+
+    def anti_icing_limit(self) -> Floats:
+        """The most that may flow to keep ice off: admissible in air of +2 °C, by `perimeter`."""
+        return self._shaped(icing.anti_icing_limit_a(self.span, self.weather)).copy()[()]
+
     def heat_flows(self, temperature_c: ArrayLike, current_a: ArrayLike) -> HeatFlows:
-        at_c = _checked("temperature_c", temperature_c)
-        heating_a2 = self.terms.heating_a2(_checked("current_a", current_a))
+        terms, metal_c = self.terms, _checked("temperature_c", temperature_c)
+        heating_a2 = terms.heating_a2(_checked("current_a", current_a))
+        joule_w_m = self._shaped(heating_a2 * terms.resistance_ohm_m(metal_c))
+        surface_c = terms.surface_temperature_c(metal_c)
         flows = np.broadcast_arrays(
-            heating_a2 * self.terms.resistance_ohm_m(at_c),
-            self.terms.solar_w_m,
-            self.terms.convection_w_m(at_c),
-            self.terms.radiation_w_m(at_c),
+            joule_w_m,
+            terms.solar_w_m,
+            terms.convection_w_m(surface_c),
+            terms.radiation_w_m(surface_c),
+            surface_c,
+            metal_c + terms.radial_km_w * joule_w_m,
         )
         return HeatFlows(*(flow.copy()[()] for flow in flows))
 
     def _solve(self, solver: Callable[..., Floats], **arguments: ArrayLike) -> Floats:
-        checked = (_checked(key, value) for key, value in arguments.items())
-        # An input that the method ignores still sets the shape of the result.
-        shaper = np.broadcast_to(0.0, np.broadcast_shapes(self.span.shape, self.weather.shape))
-        first, *others = checked
-        return in_blocks(solver, self.terms, np.broadcast_arrays(first, shaper)[0], *others)[()]
+        first, *others = (_checked(key, value) for key, value in arguments.items())
+        return in_blocks(solver, self.terms, self._shaped(first), *others)[()]
+
+    def _shaped(self, values: Floats) -> Floats:
+        """An input that the method ignores still sets the shape of the result."""
+        shapes = (np.shape(values), self.span.shape, self.weather.shape, self._options.shape)
+        return np.broadcast_to(values, np.broadcast_shapes(*shapes))
 
     def _require_mass(self) -> None:
         mass_kg_km = self.span.conductor.mass_kg_km
@@ -167,6 +223,9 @@ def solar_flux(
     azimuth_deg: ArrayLike | None = None,
     elevation_m: ArrayLike = 0.0,
     irradiance_wm2: ArrayLike | None = None,
+    direct_irradiance_wm2: ArrayLike | None = None,
+    diffuse_irradiance_wm2: ArrayLike | None = None,
+    shade_factor: ArrayLike = 1.0,
     month: ArrayLike | None = None,
     **options: Any,
 ) -> Floats:
@@ -174,7 +233,8 @@ def solar_flux(
 
     With no `time` it is the method's design sun, for a `month` or the whole year. With a time (a
     datetime with a zone, or epoch seconds) it comes from the sun's true position, and from the
-    horizontal irradiance where that is measured.
+    horizontal irradiance where that is measured. Where both the direct (normal) and the diffuse
+    irradiance are, they take precedence, and `shade_factor` of the direct one gets through.
     """
     method_type = method_named(method)
     chosen = method_type.options(options)
@@ -184,15 +244,25 @@ def solar_flux(
         _checked("azimuth_deg", azimuth_deg),
         _checked("elevation_m", elevation_m),
     )
+    if (direct_irradiance_wm2 is None) != (diffuse_irradiance_wm2 is None):
+        lacking = "direct" if direct_irradiance_wm2 is None else "diffuse"
+        problem = "got nothing; the direct and the diffuse irradiance need each other"
+        raise InputError(Fault(f"{lacking}_irradiance_wm2", problem))
     if time is None:
-        if irradiance_wm2 is not None:
+        if irradiance_wm2 is not None or direct_irradiance_wm2 is not None:
             raise InputError(Fault("time", "got nothing; a measured irradiance needs its time"))
         return floats(method_type.design_flux_wm2(site, _checked("month", month), chosen))[()]
     if longitude is None:
         raise InputError(Fault("longitude", "got nothing; the sun's position at a time needs it"))
     sun = site.sun_at(_epoch_s(time))
-    measured_wm2 = measured_flux_wm2(_checked("irradiance_wm2", irradiance_wm2), sun)
-    return known_or(measured_wm2, method_type.sky_flux_wm2(sun, chosen))[()]
+    split_wm2 = split_flux_wm2(
+        _checked("direct_irradiance_wm2", direct_irradiance_wm2),
+        _checked("diffuse_irradiance_wm2", diffuse_irradiance_wm2),
+        sun.sin_incidence,
+        _checked("shade_factor", shade_factor),
+    )
+    live_wm2 = method_type.live_flux_wm2(sun, _checked("irradiance_wm2", irradiance_wm2), chosen)
+    return known_or(split_wm2, live_wm2)[()]
 
 
 def _checked(key: str, value: ArrayLike | None) -> Floats:
@@ -205,6 +275,15 @@ def _bundle_size(subconductors: ArrayLike) -> Floats:
     if faults := faults_where(wrong, "subconductors", count, "a whole number from 1"):
         raise InputError(*faults)
     return count
+
+
+def _shares(shares: ArrayLike, wires: int) -> Floats:
+    fractions = np.atleast_1d(numbers("shares", shares))
+    total = fractions.sum(axis=-1, keepdims=True)
+    if fractions.shape[-1] != wires or not np.all((fractions > 0) & (np.abs(total - 1) <= 0.01)):
+        expected = f"a fraction above 0 for each of {wires} wires, adding up to 1"
+        raise InputError(Fault("shares", f"got {fractions.tolist()}, expected {expected}"))
+    return floats(fractions / total)
 
 
 def _epoch_s(time: datetime | ArrayLike) -> Floats:

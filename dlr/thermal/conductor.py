@@ -12,14 +12,18 @@ from dlr.thermal.arrays import Bools, Floats, Rows, known_or
 from dlr.thermal.checks import faults_where, numbers
 
 METALS = ("aluminium", "copper", "steel")
-SURFACES = ("stranded", "smooth")
+SURFACES = ("stranded", "smooth", "contact", "oval")
 TEXT_PROPERTIES = ("name", "metal", "surface")
 PROPERTY_RANGES = {
     "area_mm2": (0.5, 10_000.0),
     "steel_area_mm2": (0.0, 10_000.0),
     "diameter_mm": (1.0, 200.0),
     "wire_diameter_mm": (0.0, 20.0),
+    "outer_wires": (3.0, 200.0),
     "layers": (0.0, 10.0),
+    "core_diameter_mm": (0.0, 200.0),
+    "insulation_thickness_mm": (0.0, 50.0),
+    "insulation_conductivity_w_mk": (0.05, 5.0),
     "mass_kg_km": (5.0, 50_000.0),
     "steel_mass_kg_km": (0.0, 50_000.0),
     "r20_ohm_km": (0.0, 100.0),
@@ -36,7 +40,7 @@ PROPERTY_RANGES = {
 """The numeric properties, and the values beyond which each must be a mistake."""
 
 STEEL_KG_KM_PER_MM2 = 7.82
-# Resistance times the area within the outer diameter. Solid copper has 17e-9 and stranded steel
+# Resistance times the area within the metal's diameter. Solid copper has 17e-9 and stranded steel
 # some 300e-9, so a value outside this range was given in another unit.
 PLAUSIBLE_RESISTIVITY_OHM_M = (15e-9, 1000e-9)
 
@@ -56,14 +60,20 @@ class Conductor(Rows):
     name: Any = ""
     metal: Any = "aluminium"
     surface: Any = "stranded"
+    """Round strands, a smooth cylinder, or a grooved contact wire that is round or oval."""
     area_mm2: Floats | float = np.nan
     """Of the conducting metal, without the core."""
     steel_area_mm2: Floats | float = np.nan
     diameter_mm: Floats | float = np.nan
+    """Over any insulation; of a contact wire, the mean of its width and height."""
     wire_diameter_mm: Floats | float = np.nan
     """Of one wire in the outer layer."""
+    outer_wires: Floats | float = np.nan
     layers: Floats | float = np.nan
     """Of aluminium, over a steel core."""
+    core_diameter_mm: Floats | float = np.nan
+    insulation_thickness_mm: Floats | float = np.nan
+    insulation_conductivity_w_mk: Floats | float = np.nan
     mass_kg_km: Floats | float = np.nan
     """With the core."""
     steel_mass_kg_km: Floats | float = np.nan
@@ -120,8 +130,17 @@ class Conductor(Rows):
 
     @property
     def is_smooth(self) -> Bools:
+        """Whether the air meets no strands."""
         flags: _Flags = vars(self)["_flags"]
-        return flags.smooth
+        return np.asarray(~flags.stranded | self.is_insulated | (self.wire_diameter_mm == 0))
+
+    @property
+    def is_insulated(self) -> Bools:
+        return np.asarray(self.insulation_thickness_mm > 0)
+
+    @property
+    def metal_diameter_m(self) -> Floats:
+        return self.diameter_m - 2e-3 * known_or(self.insulation_thickness_mm, 0.0)
 
     @property
     def core_mass_kg_km(self) -> Floats:
@@ -138,6 +157,14 @@ class Conductor(Rows):
         flags: _Flags = vars(self)["_flags"]
         return np.where(flags.copper, copper, np.where(flags.steel, steel, aluminium))
 
+    def by_surface(
+        self, *, stranded: ArrayLike, smooth: float, contact: float, oval: float
+    ) -> Floats:
+        """The value that belongs to each conductor's outermost surface."""
+        flags: _Flags = vars(self)["_flags"]
+        cases = [self.is_insulated, flags.contact, flags.oval, self.is_smooth]
+        return np.select(cases, [smooth, contact, oval, smooth], stranded)
+
     def _faults_of_single_values(self) -> list[Fault]:
         faults = []
         for key, allowed in (("metal", METALS), ("surface", SURFACES)):
@@ -153,21 +180,38 @@ class Conductor(Rows):
         no_r25, no_r75 = np.isnan(self.r25_ohm_km), np.isnan(self.r75_ohm_km)
         no_resistance = np.isnan(self.r20_ohm_km) & no_r25 & no_r75
         rise = np.divide(self.r75_ohm_km, np.maximum(self.r25_ohm_km, 1e-12))
+        metal_mm = self.metal_diameter_m * 1e3
+        no_conductivity = self.is_insulated & np.isnan(self.insulation_conductivity_w_mk)
+        # Wires lie side by side around a circle; a tenth is allowed for rounded diameters.
+        crowded = self.outer_wires * self.wire_diameter_mm > 1.1 * np.pi * (
+            self.diameter_mm - self.wire_diameter_mm
+        )
         rules: list[tuple[ArrayLike, str, str]] = [
             (np.isnan(self.diameter_mm), "diameter_mm", "the outer diameter"),
             (no_resistance, "r20_ohm_km", "a resistance, or r25_ohm_km with r75_ohm_km"),
             (no_r25 & ~no_r75, "r25_ohm_km", "a value beside r75_ohm_km"),
             (no_r75 & ~no_r25, "r75_ohm_km", "a value beside r25_ohm_km"),
             ((rise < 1) | (rise > 1.4), "r75_ohm_km", "1 to 1.4 times r25_ohm_km"),
+            (metal_mm <= 0, "insulation_thickness_mm", "under half of diameter_mm"),
+            (no_conductivity, "insulation_conductivity_w_mk", "a value beside its thickness"),
+            (self.core_diameter_mm >= metal_mm, "core_diameter_mm", "under the metal's diameter"),
+            (self.outer_wires % 1 > 0, "outer_wires", "a whole number"),
+            (crowded, "outer_wires", "no more than fit around the conductor"),
             (self.layers % 1 > 0, "layers", "a whole number"),
             (self.wire_diameter_mm >= self.diameter_mm, "wire_diameter_mm", "under diameter_mm"),
             (self.core_mass_kg_km > self.mass_kg_km, "mass_kg_km", "at least the steel's mass"),
         ]
         lowest, highest = PLAUSIBLE_RESISTIVITY_OHM_M
         for key in ("r20_ohm_km", "r25_ohm_km"):
-            resistivity_ohm_m = getattr(self, key) * 1e-3 * np.pi / 4 * self.diameter_m**2
+            resistivity_ohm_m = getattr(self, key) * 1e-3 * np.pi / 4 * self.metal_diameter_m**2
             wrong = (resistivity_ohm_m < lowest) | (resistivity_ohm_m > highest)
-            rules.append((wrong, key, "ohms per kilometre; this is implausible for its diameter"))
+            rules.append(
+                (
+                    wrong & (metal_mm > 0),
+                    key,
+                    "ohms per kilometre; this is implausible for its diameter",
+                )
+            )
         return [
             fault
             for wrong, key, expected in rules
@@ -179,4 +223,6 @@ class _Flags(Rows):
     def __init__(self, metal: Any, surface: Any) -> None:
         self.copper: Bools = np.asarray(metal == "copper")
         self.steel: Bools = np.asarray(metal == "steel")
-        self.smooth: Bools = np.asarray(surface == "smooth")
+        self.stranded: Bools = np.asarray(surface == "stranded")
+        self.contact: Bools = np.asarray(surface == "contact")
+        self.oval: Bools = np.asarray(surface == "oval")

@@ -1,6 +1,8 @@
 """Resistance and heat capacity, both straight lines in temperature (STO 143-2013, annexes В, Ж)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +11,31 @@ from dlr.thermal.arrays import Floats, Rows, known_or
 from dlr.thermal.conductor import Conductor
 
 RESISTANCE_RISE_PER_K = {"aluminium": 0.00403, "copper": 0.00396, "steel": 0.006}
-SPECIFIC_HEAT_AT_ZERO_J_KGK = {"aluminium": 886.0, "copper": 384.0, "steel": 437.0}
-SPECIFIC_HEAT_RISE_PER_K = {"aluminium": 0.000534, "copper": 0.000271, "steel": 0.001076}
+DENSITY_KG_M3 = {"aluminium": 2703.0, "copper": 8890.0, "steel": 7780.0}
 STEEL_CORE_SKIN_FACTOR = 1.05
+
+
+class SpecificHeat(NamedTuple):
+    """c·(1 + βc·(θ − θ0))."""
+
+    j_kgk: float
+    rise_per_k: float
+    at_c: float = 0.0
+
+    @property
+    def slope_j_kgk2(self) -> float:
+        return self.j_kgk * self.rise_per_k
+
+    @property
+    def at_zero_j_kgk(self) -> float:
+        return self.j_kgk - self.slope_j_kgk2 * self.at_c
+
+
+STO_SPECIFIC_HEATS = {
+    "aluminium": SpecificHeat(886.0, 0.000534),
+    "copper": SpecificHeat(384.0, 0.000271),
+    "steel": SpecificHeat(437.0, 0.001076),
+}
 
 
 @dataclass(frozen=True)
@@ -51,14 +75,24 @@ def resistance_ohm_m(conductor: Conductor, direct_current: ArrayLike) -> Linear:
     return Linear(known_or(measured_at_zero, at_20 - 20 * per_k), known_or(measured_per_k, per_k))
 
 
-def heat_capacity_j_mk(conductor: Conductor) -> Linear:
+def conducting_mass_kg_m(conductor: Conductor) -> Floats:
+    """Without the core, and without insulation, which a data sheet's mass may include."""
+    mass_kg_m = (conductor.mass_kg_km - conductor.core_mass_kg_km) * 1e-3
+    if not conductor.is_insulated.any():
+        return mass_kg_m
+    area_m2 = known_or(conductor.area_mm2 * 1e-6, np.pi / 4 * conductor.metal_diameter_m**2)
+    most_kg_m = area_m2 * conductor.by_metal(**DENSITY_KG_M3)
+    return np.where(conductor.is_insulated, np.minimum(mass_kg_m, most_kg_m), mass_kg_m)
+
+
+def heat_capacity_j_mk(
+    conductor: Conductor, heats: Mapping[str, SpecificHeat] = STO_SPECIFIC_HEATS
+) -> Linear:
     """Of the conducting metal and the core together; NaN where the mass is unknown."""
-    core_kg_m = conductor.core_mass_kg_km * 1e-3
-    metal_kg_m = conductor.mass_kg_km * 1e-3 - core_kg_m
-    metal_j_mk = metal_kg_m * conductor.by_metal(**SPECIFIC_HEAT_AT_ZERO_J_KGK)
-    core_j_mk = core_kg_m * SPECIFIC_HEAT_AT_ZERO_J_KGK["steel"]
+    metal_kg_m, core_kg_m = conducting_mass_kg_m(conductor), conductor.core_mass_kg_km * 1e-3
+    at_zero = {name: heat.at_zero_j_kgk for name, heat in heats.items()}
+    slope = {name: heat.slope_j_kgk2 for name, heat in heats.items()}
     return Linear(
-        metal_j_mk + core_j_mk,
-        metal_j_mk * conductor.by_metal(**SPECIFIC_HEAT_RISE_PER_K)
-        + core_j_mk * SPECIFIC_HEAT_RISE_PER_K["steel"],
+        metal_kg_m * conductor.by_metal(**at_zero) + core_kg_m * at_zero["steel"],
+        metal_kg_m * conductor.by_metal(**slope) + core_kg_m * slope["steel"],
     )

@@ -2,16 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from dlr.errors import Fault, InputError, suggestion
-from dlr.thermal import metal
-from dlr.thermal.arrays import Bools, Floats, Rows
+from dlr.errors import Fault
+from dlr.thermal import insulation, metal
+from dlr.thermal.arrays import Bools, Floats, Rows, floats, known_or
 from dlr.thermal.conductor import Conductor
-from dlr.thermal.sun import Site, Sun, beam_wm2, month_factor
+from dlr.thermal.options import Options
+from dlr.thermal.sun import Site, Sun, beam_wm2, measured_flux_wm2, month_factor
+from dlr.thermal.surface import Radiator
+
+__all__ = ["Method", "Options", "Span", "Weather"]
 
 
 @dataclass(frozen=True)
@@ -38,41 +42,52 @@ class Weather(Rows):
     """NaN where it is not measured."""
 
 
-@dataclass(frozen=True)
-class Options(Rows):
-    """A method's own settings, as fields with defaults. Each may be an array."""
-
-
 class Method(Rows, ABC):
     """The heat terms of one subconductor, per metre.
 
     A subclass computes in `__init__` all that depends on span and weather alone, and keeps it in
     array attributes, so that the solvers can take any rows of it. Resistance, heat capacity and
     the sun are those of STO 143-2013 unless it overrides them.
+
+    Convection and radiation depend on the temperature of the surface, and all else on that of the
+    metal. The two differ under insulation.
     """
 
     options_type: ClassVar[type[Options]] = Options
 
     solar_w_m: Floats
+    radiation_w_m: Radiator
 
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         self.air_temperature_c = weather.air_temperature_c
         self.subconductors = span.subconductors
         self.resistance_ohm_m = metal.resistance_ohm_m(span.conductor, span.direct_current)
         self.heat_capacity_j_mk = metal.heat_capacity_j_mk(span.conductor)
+        self.insulation_km_w = insulation.thermal_resistance_km_w(span.conductor)
+        self.radial_km_w = floats(None)
+        """The core's excess over the outer wires for a watt a metre, if the method has one."""
 
     @abstractmethod
-    def convection_w_m(self, temperature_c: Floats) -> Floats:
+    def convection_w_m(self, surface_c: Floats) -> Floats:
         """Heat carried off by the air; negative below the air's temperature."""
 
-    @abstractmethod
-    def radiation_w_m(self, temperature_c: Floats) -> Floats:
-        """Heat radiated; negative below the air's temperature."""
+    def surface_loss_w_m(self, surface_c: Floats) -> Floats:
+        return self.convection_w_m(surface_c) + self.radiation_w_m(surface_c) - self.solar_w_m
+
+    def surface_temperature_c(self, temperature_c: Floats) -> Floats:
+        if not self.insulation_km_w.any():
+            return temperature_c
+        return insulation.surface_temperature_c(
+            temperature_c, self.air_temperature_c, self.insulation_km_w, self.surface_loss_w_m
+        )
 
     def net_cooling_w_m(self, temperature_c: Floats) -> Floats:
-        """The Joule heat that holds the conductor at this temperature."""
-        cooling_w_m = self.convection_w_m(temperature_c) + self.radiation_w_m(temperature_c)
-        return cooling_w_m - self.solar_w_m
+        """The Joule heat that holds the metal at this temperature."""
+        return self.surface_loss_w_m(self.surface_temperature_c(temperature_c))
+
+    def steady_guess_c(self, heating_a2: Floats) -> Floats:
+        """Where the search for the steady temperature starts; above the air's."""
+        return self.air_temperature_c + 30.0
 
     def heating_a2(self, current_a: Floats) -> Floats:
         """What multiplies the resistance to give Joule heat, for the whole bundle's current."""
@@ -81,6 +96,16 @@ class Method(Rows, ABC):
     def current_a(self, heating_a2: Floats) -> Floats:
         """The inverse of `heating_a2`; 0 where air and sun alone heat too much."""
         return np.sqrt(np.maximum(heating_a2, 0.0)) * self.subconductors
+
+    @classmethod
+    def faults(cls, conductor: Conductor, options: Any) -> list[Fault]:
+        """The properties that this method needs and the conductor lacks, by index."""
+        return []
+
+    @classmethod
+    def live_flux_wm2(cls, sun: Sun, irradiance_wm2: Floats, options: Any) -> Floats:
+        """The flux on the conductor at a moment. The irradiance is NaN where none is measured."""
+        return known_or(measured_flux_wm2(irradiance_wm2, sun), cls.sky_flux_wm2(sun, options))
 
     @classmethod
     def sky_flux_wm2(cls, sun: Sun, options: Any) -> Floats:
@@ -95,8 +120,4 @@ class Method(Rows, ABC):
     @classmethod
     def options(cls, given: Mapping[str, Any]) -> Options:
         """This method's options; a name that it does not know is an error."""
-        known = [field.name for field in fields(cls.options_type)]
-        if unknown := [name for name in given if name not in known]:
-            expected = f"not an option of this method, which has {', '.join(known) or 'none'}"
-            raise InputError(*(Fault(name, expected + suggestion(name, known)) for name in unknown))
-        return cls.options_type(**{name: np.asarray(value) for name, value in given.items()})
+        return cls.options_type.of(given)

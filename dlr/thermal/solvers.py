@@ -36,7 +36,7 @@ def steady_temperature_c(terms: Method, current_a: Floats) -> Floats:
     low_c = previous_c = terms.air_temperature_c + np.zeros_like(result_c)
     high_c = np.full_like(result_c, RUNAWAY_TEMPERATURE_C)
     previous_w_m = _surplus_w_m(terms, previous_c, heating_a2)
-    guess_c = low_c + 30.0
+    guess_c = np.minimum(terms.steady_guess_c(heating_a2), high_c)
     for iteration in range(MOST_ITERATIONS):
         surplus_w_m = _surplus_w_m(terms, guess_c, heating_a2)
         low_c = np.where(surplus_w_m >= 0, guess_c, low_c)
@@ -106,6 +106,23 @@ def time_to_limit_s(terms: Method, start_c: Floats, current_a: Floats, limit_c: 
         path = _Path(terms.take(rows), start_c[rows], limit_c[rows])
         result_s[rows] = path.duration_s(heating_a2[rows] - path.limit_a2)
     return result_s
+
+
+def estimated_time_to_limit_s(
+    terms: Method, start_c: Floats, current_a: Floats, limit_c: Floats
+) -> Floats:
+    """STO 143-2013, section 7: with the heat capacity and the cooling per kelvin of the limit."""
+    # A limit at the air's own temperature has no cooling per kelvin, so take that just beside it.
+    air_c = terms.air_temperature_c
+    air_c = np.where(np.abs(limit_c - air_c) < 1e-3, limit_c - 1e-3, air_c)
+    heating_a2 = terms.heating_a2(current_a)
+    last_w_m = _surplus_w_m(terms, limit_c, heating_a2)
+    slope_w_mk = (last_w_m - _surplus_w_m(terms, air_c, heating_a2)) / (limit_c - air_c)
+    stride_k = limit_c - start_c
+    first_w_m = last_w_m - slope_w_mk * stride_k
+    time_s = terms.heat_capacity_j_mk(limit_c) * _crossing_s(stride_k, first_w_m, last_w_m)
+    time_s = np.where((first_w_m > 0) & (last_w_m > 0), time_s, np.inf)
+    return np.where(stride_k <= 0, 0.0, time_s) + 0 * first_w_m
 
 
 def short_term_rating_a(terms: Method, start_c: Floats, limit_c: Floats, seconds: Floats) -> Floats:

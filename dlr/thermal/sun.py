@@ -25,6 +25,7 @@ class Sun(Rows):
     sin_incidence: Floats
     """Of the angle between the rays and the conductor."""
     elevation_m: Floats
+    latitude: Floats
 
 
 class Site(Rows):
@@ -74,6 +75,7 @@ class Site(Rows):
             sin_altitude=up,
             sin_incidence=np.sqrt(np.maximum(1 - along_line**2, 0.0)),
             elevation_m=self.elevation_m,
+            latitude=self.latitude,
         )
 
 
@@ -108,6 +110,14 @@ def measured_flux_wm2(irradiance_wm2: Floats, sun: Sun) -> Floats:
     as_beam_wm2 = irradiance_wm2 / np.maximum(sun.sin_altitude, 1e-9)
     on_wire_wm2 = np.minimum(as_beam_wm2, beam_wm2(sun)) * sun.sin_incidence
     return np.maximum(np.maximum(irradiance_wm2, on_wire_wm2), 0.0)
+
+
+def split_flux_wm2(
+    direct_wm2: Floats, diffuse_wm2: Floats, sin_incidence: Floats, shade_factor: Floats
+) -> Floats:
+    """The flux on the conductor, where the beam and the sky's light are measured apart."""
+    beam_on_wire_wm2 = shade_factor * np.maximum(direct_wm2, 0.0) * sin_incidence
+    return floats(beam_on_wire_wm2 + np.pi * np.maximum(diffuse_wm2, 0.0))
 
 
 def _sun_coordinates_deg(time_s: Floats) -> tuple[Floats, Floats]:

@@ -47,7 +47,7 @@ def test_no_two_names_collide():
         for file in Path(catalogue.__file__).parent.glob("*.csv")
         for row in csv.DictReader(file.read_text(encoding="utf-8").splitlines())
     ]
-    assert len(names) == len(all_conductors()) == 86 + 27
+    assert len(names) == len(all_conductors()) == 86 + 1 + 27
     assert all(conductor(name).name == name for name in names)
 
 

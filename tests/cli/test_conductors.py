@@ -9,7 +9,7 @@ def listed(capsys, *search):
 
 
 def test_it_lists_the_whole_catalogue(capsys):
-    assert len(listed(capsys)) == 113
+    assert len(listed(capsys)) == 114
 
 
 def test_a_search_forgives_spelling(capsys):

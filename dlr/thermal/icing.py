@@ -1,0 +1,42 @@
+"""The currents that keep ice off a conductor, by the `perimeter` method whatever rates it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dlr.thermal import solvers
+from dlr.thermal.arrays import Floats, floats
+from dlr.thermal.limits import limit_temperatures
+from dlr.thermal.method import Span, Weather
+from dlr.thermal.methods.perimeter import Perimeter
+from dlr.thermal.options import Options
+
+ICE_FREE_C = 2.0
+ICING_AIR_RANGE_C = (-10.0, ICE_FREE_C)
+
+
+def icing_factor(air_c: Floats) -> Floats:
+    """k_ice: how much better air that carries droplets cools than dry air."""
+    return 1.6 + 0.65 * np.exp(0.31 * air_c)
+
+
+def anti_icing_current_a(span: Span, weather: Weather) -> Floats:
+    """The least current in the bundle that holds its surface at +2 °C, wet and with no sun."""
+    terms = _WetPerimeter(span, weather, Options())
+    surface_c = floats(ICE_FREE_C)
+    loss_w_m = icing_factor(weather.air_temperature_c) * terms.convection_w_m(surface_c)
+    loss_w_m = np.maximum(loss_w_m + terms.radiation_w_m(surface_c), 0.0)
+    metal_c = surface_c + terms.insulation_km_w * loss_w_m
+    return terms.current_a(loss_w_m / terms.resistance_ohm_m(metal_c))
+
+
+def anti_icing_limit_a(span: Span, weather: Weather) -> Floats:
+    """The most that may flow to keep ice off: the admissible current in dry air of +2 °C."""
+    thaw = replace(weather, air_temperature_c=ICE_FREE_C + 0 * weather.air_temperature_c)
+    admissible_c = limit_temperatures(span.conductor).admissible_c
+    return solvers.ampacity_a(Perimeter(span, thaw, Options()), admissible_c)
+
+
+class _WetPerimeter(Perimeter):
+    # Here too little current is the danger, so unknown strands count as the finest.
+    unknown_strands_factor = np.pi / 2
