@@ -1,14 +1,15 @@
 """Encodes columns as InfluxDB line protocol, with no Python loop over the points."""
 
+import copy
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import orjson
 from numpy.typing import NDArray
 
 from dlr.rating.fields import DECIMALS, Fields, Texts
-from dlr.thermal.arrays import Bools
+from dlr.thermal.arrays import Bools, Indices
 
 _TAG_ESCAPES = str.maketrans({" ": r"\ ", ",": r"\,", "=": r"\="})
 _TEXT_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": " ", "\r": " "})
@@ -24,6 +25,12 @@ class PointEncoder:
         ]
         series = [_literal(f"{measurement}{''.join(row)} ") for row in zip(*pairs, strict=True)]
         self._series = np.array(series, dtype=object)
+
+    def take(self, rows: Indices) -> Self:
+        """An encoder for some of the series."""
+        part = copy.copy(self)
+        part._series = self._series[rows]
+        return part
 
     def encode(self, time_s: float, fields: Fields) -> bytes:
         """A point for each series, stamped in seconds. Every number is written as a float.

@@ -1,4 +1,4 @@
-"""Turns SIGTERM and Ctrl-C into a request to stop."""
+"""Turns signals into requests: SIGTERM and Ctrl-C to stop, SIGHUP to reload."""
 
 import signal
 import time
@@ -20,6 +20,23 @@ class StopRequest:
         while not self._requested and (left_s := deadline_s - time.monotonic()) > 0:
             time.sleep(min(left_s, self.POLL_S))
         return self._requested
+
+    def _request(self, *_: object) -> None:
+        self._requested = True
+
+
+class ReloadRequest:
+    def __init__(self) -> None:
+        self._requested = False
+        if hasattr(signal, "SIGHUP"):  # Windows has none
+            signal.signal(signal.SIGHUP, self._request)
+
+    def take(self) -> bool:
+        """Whether a reload was requested since the last call."""
+        if not self._requested:
+            return False
+        self._requested = False
+        return True
 
     def _request(self, *_: object) -> None:
         self._requested = True

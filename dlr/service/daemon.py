@@ -1,70 +1,52 @@
-"""Wires telemetry, the tick and the outputs together."""
+"""Wires telemetry, the tick, the alarms and the outputs together."""
 
 import logging
+import threading
+import time
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Self
 
-from fastapi import FastAPI
-
 from dlr.adapters.mqtt import MqttLink
-from dlr.adapters.points import open_point_sink
-from dlr.rating.fleet import Fleet
-from dlr.rating.ratings import Ratings
-from dlr.rating.state import State
-from dlr.rating.tick import tick
-from dlr.service.outputs import RatingPoints, rating_messages
-from dlr.service.quality_log import QualityLog
+from dlr.adapters.points import SinkStatus, open_point_sink
+from dlr.adapters.state_file import StateFile
+from dlr.adapters.state_folder import locked_folder
+from dlr.errors import InputError
+from dlr.forecast.ratings import LineForecast
+from dlr.rating.snapshot import Snapshot
+from dlr.service.alarm_desk import AlarmDesk
+from dlr.service.forecaster import Forecaster
+from dlr.service.grid import Grid
+from dlr.service.outputs import rating_messages
+from dlr.service.reloading import reloadable
+from dlr.service.shard import Shard
 from dlr.service.ticker import VALID_FOR_INTERVALS, Ticker
 from dlr.settings import Settings
-from dlr.telemetry.intake import Intake
+from dlr.telemetry.status import SensorStatus
 from dlr.times import iso_time
-from dlr.web.health import Health, health_routes
+from dlr.web.app import WebApp
+from dlr.web.health import Health
 from dlr.web.server import HttpServer
 
 logger = logging.getLogger(__name__)
+
+MOST_FAULTS_LOGGED = 20
 
 
 class Service:
     """The running daemon, as a context manager. It needs no server to be up when it starts."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self.fleet = Fleet(settings)
-        self.ratings: Ratings | None = None
-        """Those of the latest tick."""
-        self._state = State.initial(self.fleet)
-        self._points = RatingPoints(self.fleet)
-        self._quality_log = QualityLog(self.fleet)
-        self._intake = Intake(settings.mqtt.prefix, settings.stations, settings.lines)
-        self._broker = MqttLink(
-            settings.mqtt,
-            status_topic=f"{settings.mqtt.prefix}/status",
-            topic_filters=self._intake.topic_filters,
-            receive=self._intake.receive,
-        )
-        self._ticker = Ticker(settings.interval_s, self._tick)
+    def __init__(self, settings: Settings, shard: Shard | None = None) -> None:
+        self.latest: Snapshot | None = None
+        self._shard = shard
+        self._grid = Grid(shard.share_of(settings) if shard else settings, sharded=bool(shard))
+        self._between_messages = threading.Lock()
+        self._reload_problem: str | None = None
 
     def __enter__(self) -> Self:
-        settings = self.settings
-        app = FastAPI(title="dlr", docs_url=None, redoc_url=None)
-        app.include_router(health_routes(self.health))
-        # Parts close in reverse, so ticks stop first and their last points can still be sent.
         with ExitStack() as stack:
-            http = HttpServer(settings.http, app)
-            stack.callback(http.close)
-            self.url = http.url
-            self._sink = open_point_sink(settings.influxdb, settings.state_dir)
-            logger.info(
-                "Rating %d sections on %d lines every %d s; HTTP on %s",
-                len(self.fleet.sections.ids),
-                len(self.fleet.lines.ids),
-                settings.interval_s,
-                self.url,
-            )
-            for part in (self._sink, self._broker, self._ticker):
-                stack.callback(part.close)
-                part.start()
-            http.start()
+            self._open(stack)
             self._running = stack.pop_all()
         return self
 
@@ -72,26 +54,139 @@ class Service:
         self._running.close()
         logger.info("Stopped")
 
+    @property
+    def settings(self) -> Settings:
+        return self._grid.settings
+
+    def reload(self, load: Callable[[], Settings]) -> None:
+        """Switch to the settings that `load` gives, between two ticks; bad ones change nothing."""
+        try:
+            loaded = self._shard.share_of(load()) if self._shard else load()
+            settings, waiting = reloadable(self.settings, loaded)
+            grid = Grid(settings, sharded=bool(self._shard))
+        except Exception as error:
+            self._refuse_reload(error)
+            return
+        with self._ticker.between_ticks:
+            with self._between_messages:
+                grid.inherit(self._grid)
+                self._forecaster.reconfigure(grid)
+                self._grid = grid
+            self.alarms.reconfigure(settings, grid.fleet)
+            self._ticker.set_interval(settings.interval_s)
+        self._broker.set_subscriptions(self._topic_filters())
+        logger.info("Reloaded the configuration: %s", self._workload())
+        self._reload_problem = None
+        if waiting:
+            self._reload_problem = f"A change of {', '.join(waiting)} waits for a restart"
+            logger.warning("%s", self._reload_problem)
+
     def health(self) -> Health:
-        sink = self._sink.status()
-        problems = (*self._ticker.problems, self._broker.problem, sink.problem)
+        sink, intake, latest = self._sink.status(), self._grid.intake, self.latest
+        parts = (self._broker, sink, self._state_file, self.alarms, self._forecaster)
+        problems = (*self._ticker.problems, *(part.problem for part in parts), self._reload_problem)
         return Health(
             ticking=self._ticker.ticking,
-            last_tick=iso_time(self.ratings.time_s) if self.ratings else None,
+            last_tick=iso_time(latest.ratings.time_s) if latest else None,
             broker_connected=self._broker.connected,
-            messages_taken=self._intake.messages_taken,
-            refusals={str(cause): count for cause, count in self._intake.refusals.items()},
+            messages_taken=intake.messages_taken,
+            refusals={str(cause): count for cause, count in intake.refusals.items()},
             points_waiting=sink.waiting_points,
             problems=[problem for problem in problems if problem],
         )
 
+    def sink_status(self) -> SinkStatus:
+        return self._sink.status()
+
+    def sensors(self, line_id: str | None = None) -> list[SensorStatus]:
+        return self._grid.intake.sensors(time.time(), line_id)
+
+    def stale_sensors(self) -> int:
+        return self._grid.intake.stale_sensors(time.time())
+
+    def forecast(self, line_id: str) -> LineForecast | None:
+        return self._forecaster.forecast(line_id)
+
+    def _open(self, stack: ExitStack) -> None:
+        """Parts close in reverse: ticks stop first, so their last results can still be sent."""
+        grid, settings = self._grid, self.settings
+        stack.enter_context(locked_folder(settings.state_dir))
+        self._state_file = StateFile(settings.state_dir)
+        if saved := self._state_file.read():
+            grid.restore(saved)
+
+        limit_bytes = settings.output.outbox_limit_mb << 20
+        self._sink = open_point_sink(settings.influxdb, settings.state_dir, limit_bytes=limit_bytes)
+        stack.callback(self._sink.close)
+        self._forecaster = Forecaster(grid, self._sink, sharded=bool(self._shard))
+        stack.callback(self._forecaster.close)
+        shard_level = f"/{self._shard.index}" if self._shard else ""
+        self._broker = MqttLink(
+            settings.mqtt,
+            status_topic=f"{settings.mqtt.prefix}/status{shard_level}",
+            topic_filters=self._topic_filters(),
+            receive=self._receive,
+            on_ready=lambda: self.alarms.broker_reconnected(),
+        )
+        stack.callback(self._broker.close)
+        publish = partial(self._broker.publish, retain=True, qos=1)
+        self.alarms = AlarmDesk(
+            settings, grid.fleet, publish=publish, submit_points=self._sink.submit
+        )
+        stack.callback(self.alarms.close)
+        self._ticker = Ticker(settings.interval_s, self._tick, self._shift_clock)
+        self._web = WebApp(self)
+        http = HttpServer(settings.http, self._web.app)
+        stack.callback(http.close)
+        stack.callback(self._ticker.close)
+
+        self.url = http.url
+        logger.info("Rating %s; the page is at %s", self._workload(), self.url)
+        for part in (self._sink, self._forecaster, self.alarms, self._broker, self._ticker, http):
+            part.start()
+
     def _tick(self, time_s: int) -> None:
-        readings = self._intake.store.take_readings(time_s)
-        ratings, self._state = tick(self.fleet, time_s, readings, self._state)
-        self._sink.submit(self._points.encode(ratings))
-        valid_for_s = VALID_FOR_INTERVALS * self.settings.interval_s
-        prefix = self.settings.mqtt.prefix
-        for topic, payload in rating_messages(prefix, self.fleet, ratings, valid_for_s):
-            self._broker.publish(topic, payload, retain=True)
-        self._quality_log.note(ratings)
-        self.ratings = ratings
+        began_s, grid = time.perf_counter(), self._grid
+        snapshot = grid.tick(time_s)
+        points = grid.points.encode(snapshot.ratings)
+        self.alarms.evaluate(snapshot.ratings, self._broker.connected)
+        self._web.record(snapshot, time.perf_counter() - began_s)
+        # Stored before it is announced: what anybody has seen outlives a crash.
+        self._sink.submit(points)
+        self._state_file.write(grid.saved())
+        self.latest = snapshot
+        if self._broker.connected:
+            valid_for_s = VALID_FOR_INTERVALS * grid.settings.interval_s
+            for topic, payload in rating_messages(
+                grid.settings.mqtt.prefix, grid.fleet, snapshot.ratings, valid_for_s
+            ):
+                self._broker.publish(topic, payload, retain=True)
+
+    def _receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
+        with self._between_messages:
+            if topic.startswith(self._forecaster.topic_prefix):
+                self._forecaster.receive(topic, payload, arrival_s, retained)
+            else:
+                self._grid.intake.receive(topic, payload, arrival_s, retained)
+
+    def _shift_clock(self, step_s: float) -> None:
+        for part in (self._grid, self.alarms, self._forecaster):
+            part.shift_clock(step_s)
+
+    def _topic_filters(self) -> list[str]:
+        return [*self._grid.intake.topic_filters, *self._forecaster.topic_filters]
+
+    def _workload(self) -> str:
+        fleet = self._grid.fleet
+        share = f" as shard {self._shard.index} of {self._shard.count}" if self._shard else ""
+        return (
+            f"{len(fleet.sections.ids)} sections on {len(fleet.lines.ids)} lines"
+            f" every {self.settings.interval_s} s{share}"
+        )
+
+    def _refuse_reload(self, error: Exception) -> None:
+        self._reload_problem = "The changed configuration was refused; the old one stays in force"
+        logger.error("%s", self._reload_problem, exc_info=not isinstance(error, InputError))
+        if isinstance(error, InputError):
+            for fault in error.faults[:MOST_FAULTS_LOGGED]:
+                logger.error("%s", fault)

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import orjson
 
 from dlr.adapters.line_protocol import PointEncoder
 from dlr.rating.fields import line_fields, records, section_fields
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import Ratings
+from dlr.settings.output import Output
+from dlr.thermal.arrays import Floats, Indices
 from dlr.times import iso_time
 
 
 class RatingPoints:
-    def __init__(self, fleet: Fleet) -> None:
-        self._fleet = fleet
+    def __init__(self, fleet: Fleet, output: Output | None = None) -> None:
+        self._fleet, self._output = fleet, output or Output()
+        self._section_period: float | None = None
         line_ids = fleet.lines.ids
         line_of_section = [line_ids[line] for line in fleet.sections.line.tolist()]
         self._lines = PointEncoder("line", {"line": line_ids})
@@ -23,8 +27,26 @@ class RatingPoints:
 
     def encode(self, ratings: Ratings) -> bytes:
         fleet, time_s = self._fleet, ratings.time_s
-        sections = self._sections.encode(time_s, section_fields(fleet, ratings.sections))
-        return sections + self._lines.encode(time_s, line_fields(fleet, ratings.lines))
+        lines = self._lines.encode(time_s, line_fields(fleet, ratings.lines))
+        if not self._sections_due(time_s):
+            return lines
+        encoder, sections = self._sections, ratings.sections
+        if self._output.sections == "limiting":
+            rows = _lowest_sections(fleet, sections.admissible_current_a)
+            encoder, sections = encoder.take(rows), sections.take(rows)
+        return encoder.encode(time_s, section_fields(fleet, sections)) + lines
+
+    def _sections_due(self, time_s: float) -> bool:
+        """At the first tick of each period, so that a skipped tick does not skip its sections."""
+        interval_s = self._output.section_interval_s
+        period = time_s // interval_s if interval_s else time_s
+        due, self._section_period = period != self._section_period, period
+        return self._output.sections != "none" and (due or not interval_s)
+
+
+def _lowest_sections(fleet: Fleet, admissible_a: Floats) -> Indices:
+    spare = admissible_a > fleet.by_line(np.minimum, admissible_a)[fleet.sections.line]
+    return fleet.by_line(np.minimum, np.where(spare, spare.size, np.arange(spare.size)))
 
 
 def rating_messages(

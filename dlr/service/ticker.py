@@ -1,72 +1,118 @@
-"""Calls a function at every multiple of the interval."""
+"""Calls a function at every multiple of the interval, whatever is done to the clock."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 
 from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.interval import IntervalTrigger
 
 from dlr.logs import Condition
+from dlr.service.clock import ClockWatch, steady_s
 
 logger = logging.getLogger(__name__)
 
 VALID_FOR_INTERVALS = 3
 """A tick's results count as stale once this many intervals have passed without another."""
+CLOCK_CHECK_S = 0.5
+REPORT_LASTS_S = 300.0
+"""How long a skipped tick or a step of the clock stays among the problems."""
 
 
 class Ticker:
-    def __init__(self, interval_s: int, run_tick: Callable[[int], None]) -> None:
-        self._interval_s, self._run_tick = interval_s, run_tick
-        self._last_time_s = 0
-        # On the monotonic clock, so that setting the wall clock cannot fake a sign of life.
-        self._alive_at_s = time.monotonic()
-        self._failure, self._overrun = Condition(logger, logging.ERROR), Condition(logger)
+    def __init__(
+        self, interval_s: int, run_tick: Callable[[int], None], on_step: Callable[[float], None]
+    ) -> None:
+        """`on_step` is told how far the wall clock jumped, before the next tick."""
+        self.between_ticks = threading.Lock()
+        """No tick runs while this is held."""
+        self._interval_s, self._run_tick, self._on_step = interval_s, run_tick, on_step
+        self._last_time_s: int | None = None
+        self._alive_at_s = self._disturbed_at_s = steady_s()
+        self._failure, self._disturbance = Condition(logger, logging.ERROR), Condition(logger)
+        self._clock, self._closed = ClockWatch(), threading.Event()
         # We report skipped ticks ourselves, once; the scheduler would at every tick.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         self._scheduler = BackgroundScheduler(timezone=UTC)
-        self._scheduler.add_job(
-            self._tick,
-            "interval",
-            seconds=interval_s,
-            start_date=datetime.fromtimestamp(0, UTC),
-            misfire_grace_time=None,
-            coalesce=True,
-            max_instances=1,
+        self._job = self._scheduler.add_job(
+            self._tick, self._trigger(), misfire_grace_time=None, coalesce=True, max_instances=1
         )
 
     @property
     def ticking(self) -> bool:
-        return time.monotonic() - self._alive_at_s <= VALID_FOR_INTERVALS * self._interval_s
+        return steady_s() - self._alive_at_s <= VALID_FOR_INTERVALS * self._interval_s
 
     @property
     def problems(self) -> list[str]:
-        return [each.message for each in (self._failure, self._overrun) if each.message]
+        return [each.message for each in (self._failure, self._disturbance) if each.message]
 
     def start(self) -> None:
-        self._alive_at_s = time.monotonic()
+        self._alive_at_s = steady_s()
         self._scheduler.start()
+        # The scheduler follows the wall clock, and would sleep through a step back.
+        threading.Thread(target=self._watch_clock, name="clock", daemon=True).start()
+
+    def set_interval(self, interval_s: int) -> None:
+        if interval_s != self._interval_s:
+            self._interval_s, self._alive_at_s = interval_s, steady_s()
+            self._schedule_anew()
 
     def close(self) -> None:
         """Waits for a tick that is under way."""
+        with self.between_ticks:
+            self._closed.set()
         if self._scheduler.running:
             self._scheduler.shutdown()
 
+    def _trigger(self) -> IntervalTrigger:
+        epoch = datetime.fromtimestamp(0, UTC)
+        return IntervalTrigger(seconds=self._interval_s, start_date=epoch, timezone=UTC)
+
+    def _schedule_anew(self) -> None:
+        self._last_time_s = None
+        self._job.reschedule(self._trigger())
+
+    def _watch_clock(self) -> None:
+        while not self._closed.wait(CLOCK_CHECK_S):
+            with self.between_ticks:
+                if not self._closed.is_set():
+                    self._follow_clock()
+
+    def _follow_clock(self) -> None:
+        if step_s := self._clock.take_step_s():
+            way = "forward" if step_s > 0 else "back"
+            self._disturb(f"The clock was stepped {way} by {abs(step_s):.0f} s")
+            self._schedule_anew()
+            self._on_step(step_s)
+
     def _tick(self) -> None:
-        time_s = int(time.time() // self._interval_s * self._interval_s)
-        if time_s == self._last_time_s:
-            return
-        if self._last_time_s and time_s - self._last_time_s > self._interval_s:
-            self._overrun.report("Ticks were skipped: the last took too long, or time jumped")
-        else:
-            self._overrun.clear("Ticks are on time again")
+        with self.between_ticks:
+            if self._closed.is_set():
+                return
+            try:
+                self._follow_clock()
+                time_s = int(time.time() // self._interval_s * self._interval_s)
+                if time_s == self._last_time_s:
+                    return
+                self._note_punctuality(time_s)
+                self._run_tick(time_s)
+            except Exception as error:
+                if self._failure.message is None:
+                    logger.exception("A tick failed")
+                self._failure.report(f"No ratings are computed: {type(error).__name__}")
+            else:
+                self._failure.clear("Ratings are computed again")
+                self._alive_at_s = steady_s()
+
+    def _note_punctuality(self, time_s: int) -> None:
+        if self._last_time_s is not None and time_s - self._last_time_s > self._interval_s:
+            self._disturb("Ticks were skipped: one overran interval_s, or the process was paused")
+        elif steady_s() - self._disturbed_at_s > REPORT_LASTS_S:
+            self._disturbance.clear("Ticks are on time again")
         self._last_time_s = time_s
-        try:
-            self._run_tick(time_s)
-        except Exception as error:
-            if self._failure.message is None:
-                logger.exception("A tick failed")
-            self._failure.report(f"No ratings are computed: {type(error).__name__}")
-        else:
-            self._failure.clear("Ratings are computed again")
-            self._alive_at_s = time.monotonic()
+
+    def _disturb(self, message: str) -> None:
+        self._disturbed_at_s = steady_s()
+        self._disturbance.report(message)

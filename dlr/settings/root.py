@@ -20,7 +20,9 @@ from dlr.settings.base import (
 from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import Http, InfluxDb, Mqtt
 from dlr.settings.equipment import AirTemperature
+from dlr.settings.forecast import Forecast
 from dlr.settings.lines import Line
+from dlr.settings.output import Output
 from dlr.settings.stations import Station
 from dlr.settings.table_format import TableFormat
 from dlr.settings.telemetry import Telemetry
@@ -59,6 +61,8 @@ class Settings(Model):
     fallback: Annotated[Fallback, BLANK_IS_DEFAULT] = Fallback()
     alarms: Annotated[Alarms, BLANK_IS_DEFAULT] = Alarms()
     telemetry: Annotated[Telemetry, BLANK_IS_DEFAULT] = Telemetry()
+    forecast: Annotated[Forecast, BLANK_IS_DEFAULT] = Forecast()
+    output: Annotated[Output, BLANK_IS_DEFAULT] = Output()
     stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
     lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()
     conductors: Annotated[tuple[OwnConductor, ...], BLANK_IS_EMPTY] = ()

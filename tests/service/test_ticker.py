@@ -9,7 +9,7 @@ def test_failing_ticks_make_the_service_unhealthy_until_one_succeeds(caplog):
         if broken:
             raise ZeroDivisionError
 
-    ticker = Ticker(1, run_tick)
+    ticker = Ticker(1, run_tick, print)
     ticker.start()
     try:
         wait_until(lambda: not ticker.ticking and ticker.problems)

@@ -1,0 +1,77 @@
+"""The tick's own weather rules and heat balance, applied to forecast hours."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dlr.forecast.payload import HOUR_S
+from dlr.forecast.store import ForecastStore
+from dlr.rating.balance import FleetBalance
+from dlr.rating.fleet import Fleet
+from dlr.rating.weather import Assumed, section_weather, sky_flux_wm2
+from dlr.settings.forecast import Forecast
+from dlr.thermal.arrays import Bools, Floats, Indices, Rows
+
+# The start of the hour is the tick's own. Between these, the flux peaks by under 1 W/m² more.
+SUN_SAMPLES_S = (900, 1800, 2700, 3600)
+
+
+@dataclass(frozen=True)
+class HourlyRatings(Rows):
+    """An entry for each hour and line."""
+
+    admissible_current_a: Floats
+    emergency_current_a: Floats
+    air_temperature_c: Floats
+    """The warmest along the line."""
+    fallback: Bools
+    """Some section has no forecast for the hour."""
+
+
+@dataclass(frozen=True)
+class LineForecast(HourlyRatings):
+    """An entry for each hour."""
+
+    time_s: Floats
+    computed_s: float
+    wind_share: float
+
+
+def forecast_hours_s(settings: Forecast, now_s: float) -> Floats:
+    """The start of the present hour, and of each of the hours ahead."""
+    return (now_s // HOUR_S + np.arange(settings.hours + 1)) * HOUR_S
+
+
+def hourly_ratings(
+    fleet: Fleet, settings: Forecast, store: ForecastStore, hours_s: Floats, now_s: float
+) -> HourlyRatings:
+    row_of = {station_id: row for row, station_id in enumerate(store.station_ids)}
+    stations: Indices = np.array([row_of[station_id] for station_id in fleet.stations.ids])
+    readings = store.readings(hours_s, stations, now_s - settings.max_age_s, settings.wind_share)
+    weather = section_weather(fleet, hours_s, readings)
+
+    flux_wm2 = weather.at_conductor.solar_flux_wm2
+    for offset_s in SUN_SAMPLES_S:
+        sun = fleet.sections.site.sun_at(hours_s[:, np.newaxis] + offset_s)
+        flux_wm2 = np.maximum(flux_wm2, sky_flux_wm2(fleet, sun))
+    balance = FleetBalance(fleet.sections, replace(weather.at_conductor, solar_flux_wm2=flux_wm2))
+
+    air_c = fleet.by_line(np.maximum, balance.weather.air_temperature_c)
+    admissible_a, emergency_a = fleet.equipment.ratings_a(air_c[:, fleet.equipment.line])
+    assumed = fleet.by_line(np.bitwise_or, weather.assumed)
+    return HourlyRatings(
+        admissible_current_a=fleet.by_line(np.minimum, balance.admissible_current_a, admissible_a),
+        emergency_current_a=fleet.by_line(np.minimum, balance.emergency_current_a, emergency_a),
+        air_temperature_c=air_c,
+        fallback=(assumed & Assumed.AIR_TEMPERATURE_C.value).astype(bool),
+    )
+
+
+def line_forecast(
+    line_alone: Fleet, settings: Forecast, store: ForecastStore, now_s: float
+) -> LineForecast:
+    hours_s = forecast_hours_s(settings, now_s)
+    hourly = hourly_ratings(line_alone, settings, store, hours_s, now_s).take(0)
+    return LineForecast(
+        **vars(hourly), time_s=hours_s, computed_s=now_s, wind_share=settings.wind_share
+    )

@@ -1,0 +1,151 @@
+"""Takes forecasts, keeps them across restarts, and rates them on a thread of its own."""
+
+import logging
+import threading
+import time
+from functools import partial
+
+from dlr.adapters.array_file import ArrayFile
+from dlr.adapters.points import PointSink
+from dlr.forecast.payload import HOUR_S, read_forecast
+from dlr.forecast.ratings import LineForecast, line_forecast
+from dlr.forecast.store import ForecastStore
+from dlr.logs import Condition
+from dlr.rating.fleet import Fleet
+from dlr.service.forecast_points import ForecastPoints
+from dlr.service.grid import Grid
+from dlr.telemetry.payload import decode
+from dlr.telemetry.plausibility import checked_value
+from dlr.telemetry.refusal import Cause, RefusalError
+
+logger = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+POLL_S = 0.5
+REST_PER_WORK = 2.0
+"""After each batch the thread rests this many times as long, leaving the processor to the ticks."""
+
+
+class Forecaster:
+    def __init__(self, grid: Grid, sink: PointSink, *, sharded: bool) -> None:
+        self.topic_prefix = f"{grid.settings.mqtt.prefix}/forecast/"
+        self._sink, self._sharded = sink, sharded
+        self._file = ArrayFile(
+            grid.settings.state_dir / "forecasts.npz", FORMAT_VERSION, "the forecasts"
+        )
+        self._adopt(grid, ForecastStore(grid.fleet.stations.ids))
+        self._file.read(self._store.recall)
+        self._saved_revision = self._store.revision
+        self._rated: object = None
+        # A backlog drains newest first, so a point that waits in it can overwrite a later one.
+        self._may_be_waiting, self._may_be_overwritten = True, False
+        self._failure, self._closed = Condition(logger, logging.ERROR), threading.Event()
+        self._thread = threading.Thread(target=self._run, name="forecast", daemon=True)
+
+    @property
+    def topic_filters(self) -> list[str]:
+        stations = self._store.station_ids if self._sharded else ["+"]
+        return [self.topic_prefix + station for station in stations]
+
+    @property
+    def problem(self) -> str | None:
+        return self._failure.message or self._file.problem
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closed.set()
+        if self._thread.is_alive():
+            self._thread.join()
+        self._save()
+
+    def reconfigure(self, grid: Grid) -> None:
+        """Not to be called while `receive` runs."""
+        store = ForecastStore(grid.fleet.stations.ids)
+        store.recall(*self._store.memory())
+        store.revision = self._store.revision and self._store.revision + 1
+        self._adopt(grid, store)
+
+    def shift_clock(self, step_s: float) -> None:
+        if step_s < 0:  # as with readings, a step never makes a forecast younger
+            self._store.shift_clock(step_s)
+
+    def receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
+        if not payload:
+            return
+        intake, check = (
+            self._grid.intake,
+            partial(checked_value, telemetry=self._grid.settings.telemetry),
+        )
+        try:
+            station = self._station_rows.get(topic.removeprefix(self.topic_prefix))
+            if station is None:
+                raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station is configured")
+            forecast = read_forecast(decode(payload), arrival_s, check)
+        except RefusalError as refusal:
+            intake.refuse(topic, refusal)
+            return
+        for each in forecast.refusals:
+            intake.refuse(topic, each)
+        if forecast.hours:
+            self._store.add(station, forecast, payload, arrival_s, retained)
+            intake.messages_taken += 1
+
+    def forecast(self, line_id: str) -> LineForecast | None:
+        """Computed on request, so it is never behind the latest forecast."""
+        grid, store, _ = self._current
+        if (row := grid.fleet.lines.row_of.get(line_id)) is None:
+            return None
+        alone = Fleet(grid.settings, [grid.fleet.lines.configured[row]])
+        return line_forecast(alone, grid.settings.forecast, store, time.time())
+
+    def _adopt(self, grid: Grid, store: ForecastStore) -> None:
+        self._grid, self._store = grid, store
+        self._station_rows = {id_: row for row, id_ in enumerate(store.station_ids)}
+        # One attribute, so that other threads see the three change together.
+        self._current = grid, store, ForecastPoints(grid.fleet, grid.settings.forecast)
+
+    def _run(self) -> None:
+        while not self._closed.wait(POLL_S):
+            try:
+                self._save()
+                self._rate_if_due()
+            except Exception as error:
+                if self._failure.message is None:
+                    logger.exception("Forecast ratings failed")
+                self._failure.report(f"No forecast ratings are written: {type(error).__name__}")
+            else:
+                self._failure.clear("Forecast ratings are written again")
+
+    def _save(self) -> None:
+        store = self._store
+        revision = store.revision
+        if revision != self._saved_revision and self._file.write(*store.memory()):
+            self._saved_revision = revision
+
+    def _rate_if_due(self) -> None:
+        grid, store, points = self._current
+        if self._sink.status().waiting_points == 0:
+            self._may_be_waiting = False
+            if self._may_be_overwritten:
+                self._may_be_overwritten, self._rated = False, None
+                points.forget()
+        if store.revision == 0 or not grid.fleet.lines.ids:
+            return
+        now_s = time.time()
+        expired = store.expired_entries(now_s - grid.settings.forecast.max_age_s)
+        inputs = (store.revision, now_s // HOUR_S, expired)
+        if inputs == self._rated:
+            return
+        overtakes, began_s = self._may_be_waiting, time.monotonic()
+        for batch in points.changed(store, now_s):
+            if batch:
+                self._sink.submit(batch)
+                self._may_be_waiting = True
+                self._may_be_overwritten |= overtakes
+            self._save()
+            if self._closed.wait(REST_PER_WORK * (time.monotonic() - began_s)):
+                return
+            began_s = time.monotonic()
+        self._rated = inputs

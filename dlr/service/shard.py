@@ -1,0 +1,39 @@
+"""One service's share of the lines. Shards need no coordinator: each works out its own."""
+
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dlr.settings import Settings
+
+
+@dataclass(frozen=True)
+class Shard:
+    index: int
+    count: int
+
+    def owns(self, line_id: str) -> bool:
+        """By rendezvous hashing: the shard that draws the highest lot for a line has it.
+
+        So a line's shard depends on its id alone, and when a shard is added, only the lines that
+        it wins move. Releases must agree on this, or an upgrade would drop or double some lines.
+        """
+        return self.index == max(
+            range(self.count),
+            key=lambda index: blake2b(f"{index}/{line_id}".encode(), digest_size=8).digest(),
+        )
+
+    def share_of(self, settings: "Settings") -> "Settings":
+        """The configuration of this shard alone, with its own client id and state folder."""
+        lines = tuple(line for line in settings.lines if self.owns(line.id))
+        used = {id_ for line in lines for section in line.sections for id_ in section.stations}
+        client_id = f"{settings.mqtt.client_id}-{self.index}"
+        return settings.model_copy(
+            update={
+                "lines": lines,
+                "stations": tuple(each for each in settings.stations if each.id in used),
+                "mqtt": settings.mqtt.model_copy(update={"client_id": client_id}),
+                "state_dir": settings.state_dir / f"shard-{self.index}",
+            }
+        )
