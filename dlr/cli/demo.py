@@ -12,13 +12,15 @@ from rich.live import Live
 from dlr.cli.durations import add_duration_option
 from dlr.cli.signals import StopRequest
 from dlr.demo.broker import embedded_broker, free_port
+from dlr.demo.service import DemoService
 from dlr.demo.simulator import SimulatedSensors
-from dlr.demo.story import TROUBLED_LINE, Story, demo_settings
+from dlr.demo.story import TROUBLED_LINE, Story
 from dlr.demo.table import ratings_table
 from dlr.service.daemon import Service
 
 USUAL_PORT = 8080
 STEP_S = 0.5
+FORECAST_EVERY_S = 10.0
 PRINT_EVERY_S = 5.0
 """Where the output is not a terminal, and tables pile up."""
 
@@ -26,7 +28,7 @@ PRINT_EVERY_S = 5.0
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_duration_option(parser)
     parser.add_argument(
-        "--port", type=int, help=f"the HTTP port (default: {USUAL_PORT}, or any if that is busy)"
+        "--port", type=int, help=f"the page's port (default: {USUAL_PORT}, or any if that is busy)"
     )
 
 
@@ -36,14 +38,16 @@ def run(arguments: argparse.Namespace) -> int:
         logging.getLogger("dlr").setLevel(logging.ERROR)
     broker_port = free_port()
     with embedded_broker(broker_port), TemporaryDirectory(prefix="dlr-demo-") as folder:
-        settings = demo_settings(Path(folder), broker_port, arguments.port or free_port(USUAL_PORT))
+        service = DemoService(Path(folder), broker_port, arguments.port or free_port(USUAL_PORT))
+        settings = service.settings
         story = Story(settings, time.time())
-        with Service(settings) as service, SimulatedSensors(settings, story.messages) as sensors:
+        with service, SimulatedSensors(settings, story, FORECAST_EVERY_S) as sensors:
             console = Console(highlight=False, markup=False)
             console.print(
-                "dlr demo: the real service, fed with simulated weather and currents.\n"
+                "dlr demo: the real service, fed with simulated weather and currents.\n\n"
+                f"    Open the page: {service.url}/\n\n"
                 f"Watch {TROUBLED_LINE}: it is overloaded within a minute. Ctrl-C stops.\n"
-                f"Health: {service.url}/healthz   Broker: {settings.mqtt.url}\n"
+                f"Broker: {settings.mqtt.url}   API token: {service.demo_token}\n"
             )
             _show(console, service, sensors, stop, time.monotonic() + arguments.duration)
     return 0
@@ -55,11 +59,12 @@ def _show(
     print_at_s = 0.0
     with Live(console=console, auto_refresh=False) as live:
         while time.monotonic() < end_s and not stop.wait(STEP_S):
-            sensors.publish(time.time())
+            if service.health().broker_connected:
+                sensors.publish(time.time())
             # The first tick may come before the first readings.
-            if service.ratings is None or not service.ratings.lines.good.any():
+            if (latest := service.latest) is None or not latest.ratings.lines.good.any():
                 continue
-            table = ratings_table(service.fleet, service.ratings)
+            table = ratings_table(latest.fleet, latest.ratings)
             if console.is_terminal:
                 live.update(table, refresh=True)
             elif time.monotonic() >= print_at_s:

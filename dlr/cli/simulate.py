@@ -13,6 +13,7 @@ from dlr.settings import load_settings
 logger = logging.getLogger(__name__)
 
 RETRY_S = 0.1
+FORECAST_EVERY_S = 300.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         period_s,
     )
     rounds = 0
-    with SimulatedSensors(settings, Simulator(settings).messages) as sensors:
+    with SimulatedSensors(settings, Simulator(settings), FORECAST_EVERY_S) as sensors:
         end_s = time.monotonic() + arguments.duration
         while (left_s := end_s - time.monotonic()) > 0:
             sent = sensors.publish(time.time())

@@ -2,6 +2,7 @@
 version: 1
 interval_s: 1
 fallback: {air_temperature_c: 35}
+alarms: {delay_s: 3}
 stations:
   - id: valley
     measures: [air_temperature_c, wind_speed_ms, wind_direction_deg, irradiance_wm2]

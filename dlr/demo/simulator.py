@@ -1,6 +1,6 @@
-"""Invents plausible weather and currents for a configuration."""
+"""Invents plausible weather, currents and forecasts for a configuration."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,15 @@ from dlr.rating.lines import static_rating_a
 from dlr.rating.weather import fallback_air_temperature_c
 from dlr.settings import Settings
 from dlr.thermal.arrays import Floats
-from dlr.thermal.sun import Site, beam_wm2
+from dlr.thermal.sun import Site, Sun, beam_wm2
 
-Message = tuple[str, dict[str, Any]]
+Message = tuple[str, Any]
 """A topic and its payload."""
 
 WANDER_PERIODS_S = np.array([[97.0], [613.0], [4021.0]])
+HOUR_S = 3600
+FORECAST_HOURS = 168
+WEATHER_FRONT_HOURS = 110
 
 
 class Simulator:
@@ -51,13 +54,32 @@ class Simulator:
         for line_id, current_a in zip(self._fleet.lines.ids, currents_a, strict=True):
             yield f"{prefix}/current/{line_id}", stamp | {"current_a": current_a}
 
+    def forecasts(self, time_s: float) -> Iterator[Message]:
+        """For each station, this hour and the week ahead."""
+        ahead = np.arange(FORECAST_HOURS)
+        hours_s = (int(time_s // HOUR_S) + ahead) * HOUR_S
+        front = np.sin(2 * np.pi * ahead / WEATHER_FRONT_HOURS)
+        air_c = np.array([_mean_air_c(self._site.sun_at(each)) for each in hours_s.tolist()])
+        for row, station in enumerate(self._settings.stations):
+            columns = {
+                "time": hours_s.tolist(),
+                "air_temperature_c": (air_c[:, row] - 5 * front).round(1).tolist(),
+                "wind_speed_ms": (self._mean_wind_ms[row] * (1 + 0.5 * front)).round(1).tolist(),
+                "wind_direction_deg": (self._mean_direction_deg[row] + 30 * front).round().tolist(),
+            }
+            hours = [
+                dict(zip(columns, values, strict=True), simulated=True)
+                for values in zip(*columns.values(), strict=True)
+            ]
+            yield f"{self._settings.mqtt.prefix}/forecast/{station.id}", hours
+
     def weather(self, time_s: float) -> dict[str, Floats]:
         """An entry for each station."""
         air, speed, direction, cloud = (_wander(time_s, each) for each in self._station_phases)
         sun = self._site.sun_at(time_s)
         daylight = np.maximum(sun.sin_altitude, 0.0)
         return {
-            "air_temperature_c": 18 + 8 * daylight + air - 0.0065 * sun.elevation_m,
+            "air_temperature_c": _mean_air_c(sun) + air,
             "wind_speed_ms": self._mean_wind_ms * (1 + 0.4 * speed),
             "wind_direction_deg": (self._mean_direction_deg + 30 * direction) % 360,
             "irradiance_wm2": beam_wm2(sun) * daylight * (0.7 + 0.2 * cloud),
@@ -73,11 +95,12 @@ class Simulator:
 class SimulatedSensors:
     """Publishes messages to a configuration's broker, as a context manager."""
 
-    def __init__(self, settings: Settings, messages: Callable[[float], Iterator[Message]]) -> None:
+    def __init__(self, settings: Settings, simulator: Simulator, forecast_every_s: float) -> None:
         # Under the service's own id, the two would evict each other.
         client_id = f"{settings.mqtt.client_id}-simulator"
         self._broker = MqttLink(settings.mqtt.model_copy(update={"client_id": client_id}))
-        self._messages = messages
+        self._simulator, self._forecast_every_s = simulator, forecast_every_s
+        self._forecast_due_s = -np.inf
 
     def __enter__(self) -> "SimulatedSensors":
         self._broker.start()
@@ -87,12 +110,22 @@ class SimulatedSensors:
         self._broker.close()
 
     def publish(self, time_s: float) -> bool:
-        """Send one round of readings; False while the broker is away."""
+        """Send a round of readings, and any forecasts due; False while the broker is away."""
         if not self._broker.connected:
             return False
-        for topic, payload in self._messages(time_s):
-            self._broker.publish(topic, orjson.dumps(payload))
+        self._send(self._simulator.messages(time_s))
+        if time_s >= self._forecast_due_s:
+            self._forecast_due_s = time_s + self._forecast_every_s
+            self._send(self._simulator.forecasts(time_s))
         return True
+
+    def _send(self, messages: Iterator[Message]) -> None:
+        for topic, payload in messages:
+            self._broker.publish(topic, orjson.dumps(payload))
+
+
+def _mean_air_c(sun: Sun) -> Floats:
+    return 18 + 8 * np.maximum(sun.sin_altitude, 0.0) - 0.0065 * sun.elevation_m
 
 
 def _wander(time_s: float, phases: Floats) -> Floats:

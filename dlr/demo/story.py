@@ -1,14 +1,11 @@
 """What happens in the demonstration: a line is overloaded and relieved, and a station fails."""
 
 from collections.abc import Iterator
-from importlib.resources import files
-from pathlib import Path
 
 import numpy as np
-import yaml
 
 from dlr.demo.simulator import Message, Simulator
-from dlr.settings import Settings, settings_from
+from dlr.settings import Settings
 
 STORY_LENGTH_S = 480.0
 TROUBLED_LINE, TROUBLED_STATION = "river-110", "valley"
@@ -18,24 +15,16 @@ LOAD_CURVE_A = {0: 640, 6: 640, 14: 950, 26: 950, 32: 1230, 200: 1230, 215: 450,
 FAILING_STATION, FAILURE_FROM_S, FAILURE_UNTIL_S = "forest", 35.0, 150.0
 
 
-def demo_settings(folder: Path, broker_port: int, http_port: int) -> Settings:
-    grid = yaml.safe_load((files("dlr.demo") / "grid.yaml").read_text(encoding="utf-8"))
-    addresses = {
-        "mqtt": {"url": f"mqtt://127.0.0.1:{broker_port}"},
-        "http": {"listen": f"127.0.0.1:{http_port}"},
-    }
-    return settings_from(grid | addresses, folder)
-
-
-class Story:
+class Story(Simulator):
     """The simulator's messages, with the story's events laid over them. It repeats."""
 
     def __init__(self, settings: Settings, start_s: float) -> None:
-        self._simulator, self._start_s = Simulator(settings), start_s
+        super().__init__(settings)
+        self._start_s = start_s
 
     def messages(self, time_s: float) -> Iterator[Message]:
         story_s = (time_s - self._start_s) % STORY_LENGTH_S
-        for topic, payload in self._simulator.messages(time_s):
+        for topic, payload in super().messages(time_s):
             source = topic.rpartition("/")[2]
             if source == TROUBLED_LINE:
                 current_a = np.interp(story_s, list(LOAD_CURVE_A), list(LOAD_CURVE_A.values()))

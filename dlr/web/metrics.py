@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import get_args
 
 from fastapi import APIRouter, Response
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from dlr.alarms import Severity
 from dlr.web.view import ServiceView
 
 TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
 TICK_BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
-SEVERITIES = ("critical", "major", "warning")
 
 
 class Metrics:
@@ -72,9 +73,9 @@ class _ServiceCollector(Collector):
 
     def _ratings(self) -> Iterator[Metric]:
         gauge = GaugeMetricFamily
-        counts = Counter(str(alarm.severity) for alarm in self._view.alarms.active())
+        counts = Counter(alarm.severity for alarm in self._view.alarms.active())
         alarms = gauge("dlr_alarms", "Alarms that have not cleared", labels=["severity"])
-        for severity in SEVERITIES:
+        for severity in get_args(Severity):
             alarms.add_metric([severity], counts[severity])
         yield alarms
         if (latest := self._view.latest) is not None:

@@ -1,17 +1,27 @@
 """What the API and the page need of the running service."""
 
-from __future__ import annotations
+from typing import Protocol, runtime_checkable
 
-from typing import TYPE_CHECKING, Protocol
+from dlr.adapters.points.sink import SinkStatus
+from dlr.alarms import Alarm
+from dlr.forecast.ratings import LineForecast
+from dlr.rating.snapshot import Snapshot
+from dlr.settings import Settings
+from dlr.telemetry.status import SensorStatus
+from dlr.web.health import Health
 
-if TYPE_CHECKING:
-    from dlr.adapters.points.sink import SinkStatus
-    from dlr.alarms import AlarmDesk
-    from dlr.forecast.ratings import LineForecast
-    from dlr.rating.snapshot import Snapshot
-    from dlr.settings import Settings
-    from dlr.telemetry.status import SensorStatus
-    from dlr.web.health import Health
+
+class AlarmView(Protocol):
+    def active(self) -> list[Alarm]:
+        """Those that have not cleared, the most urgent first."""
+
+    def journal(
+        self, *, line: str | None, before_id: int | None, limit: int
+    ) -> list[tuple[int, Alarm]]:
+        """Changes with their ids, the newest first."""
+
+    def acknowledge(self, line: str, kind: str, by: str | None, time_s: float) -> Alarm | None:
+        """None if no such alarm stands."""
 
 
 class ServiceView(Protocol):
@@ -25,7 +35,7 @@ class ServiceView(Protocol):
         """None until the first tick."""
 
     @property
-    def alarms(self) -> AlarmDesk: ...
+    def alarms(self) -> AlarmView: ...
 
     def health(self) -> Health: ...
 
@@ -37,4 +47,11 @@ class ServiceView(Protocol):
     def stale_sensors(self) -> int: ...
 
     def forecast(self, line_id: str) -> LineForecast | None:
-        """None until the line's forecast ratings have been computed."""
+        """None for a line that is not configured."""
+
+
+@runtime_checkable
+class DemoView(Protocol):
+    """A service on simulated data: its page says so, and is handed the token."""
+
+    demo_token: str

@@ -1,0 +1,71 @@
+"""The alarms that stand, their journal, and acknowledgement."""
+
+import secrets
+import time
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from dlr.web.api import models
+from dlr.web.api.answers import Page, View, answer, continued, link_to, problems
+
+MOST_JOURNAL_ENTRIES = 1000
+LARGEST_ID = 2**63 - 1
+NO_TOKEN_SET = (
+    "Acknowledging is switched off, because no token is set. Set http.token in the "
+    "configuration, or DLR_HTTP__TOKEN in the environment, and restart the service."
+)
+WRONG_TOKEN = "The token is missing or wrong. It goes in the header 'Authorization: Bearer …'."
+
+router = APIRouter(prefix="/alarms", tags=["alarms"])
+_bearer = HTTPBearer(auto_error=False, description="The value of `http.token`")
+
+
+def _check_token(
+    view: View, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> None:
+    if (token := view.settings.http.token) is None:
+        raise HTTPException(403, NO_TOKEN_SET)
+    offered = given.credentials if given else ""
+    if not secrets.compare_digest(offered.encode(), token.get_secret_value().encode()):
+        raise HTTPException(401, WRONG_TOKEN, {"WWW-Authenticate": "Bearer"})
+
+
+@router.get("", response_model=models.AlarmList)
+def list_alarms(view: View, page: Page, line: str | None = None) -> Response:
+    """The alarms that have not cleared, the most urgent first."""
+    alarms = [alarm for alarm in view.alarms.active() if line in (None, alarm.line)]
+    listed = [alarm.payload() for alarm in alarms[page.rows]]
+    return page.answer(len(alarms), {"stale": not view.health().ticking, "alarms": listed})
+
+
+@router.get("/journal", response_model=models.Journal)
+def get_journal(
+    view: View,
+    request: Request,
+    line: str | None = None,
+    before_id: Annotated[int | None, Query(ge=0, le=LARGEST_ID)] = None,
+    limit: Annotated[int, Query(ge=1, le=MOST_JOURNAL_ENTRIES)] = 100,
+) -> Response:
+    """Every raising, acknowledgement and clearing, the newest first."""
+    found = view.alarms.journal(line=line, before_id=before_id, limit=limit + 1)
+    next_url = continued(request, before_id=found[limit - 1][0]) if len(found) > limit else None
+    entries = [{"id": entry_id, **alarm.payload()} for entry_id, alarm in found[:limit]]
+    return answer({"next": next_url, "entries": entries}, link_to(next_url))
+
+
+@router.post(
+    "/{line}/{kind}/ack",
+    response_model=models.Alarm,
+    dependencies=[Depends(_check_token)],
+    responses=problems({401: "Wrong token", 403: "No token is set", 404: "No such alarm stands"}),
+)
+def acknowledge(
+    line: str, kind: str, view: View, body: models.Acknowledgement | None = None
+) -> Response:
+    """Acknowledge an alarm. A second acknowledgement changes nothing."""
+    alarm = view.alarms.acknowledge(line, kind, body.by if body else None, time.time())
+    if alarm is None:
+        raise HTTPException(404, f"Line {line!r} has no alarm {kind!r}; it may have cleared.")
+    return answer(alarm.payload())

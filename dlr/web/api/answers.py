@@ -1,0 +1,113 @@
+"""What the routes share: the latest tick and its age, paging, and JSON."""
+
+import time
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeAlias
+from urllib.parse import urlencode
+
+import orjson
+from fastapi import Depends, HTTPException, Query, Request, Response
+
+from dlr.rating.snapshot import Snapshot
+from dlr.times import iso_time
+from dlr.web.api.models import Problem
+from dlr.web.view import ServiceView
+
+Record: TypeAlias = dict[str, Any]
+
+LARGEST_COUNT = 2**31
+
+
+def answer(body: Record, headers: dict[str, str] | None = None) -> Response:
+    """Skips FastAPI's validation, which takes longer than all else for thousands of lines."""
+    return Response(orjson.dumps(body), media_type="application/json", headers=headers)
+
+
+def known(**fields: Any) -> Record:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def problems(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
+    return {code: {"model": Problem, "description": text} for code, text in descriptions.items()}
+
+
+async def _view(request: Request) -> ServiceView:
+    view: ServiceView = request.app.state.view
+    return view
+
+
+View = Annotated[ServiceView, Depends(_view)]
+
+
+@dataclass(frozen=True)
+class Tick:
+    snapshot: Snapshot
+    dating: Record
+    """`time`, `age_s` and `stale`."""
+
+    def row_of(self, line_id: str) -> int:
+        if (row := self.snapshot.fleet.lines.row_of.get(line_id)) is None:
+            raise no_such_line(line_id)
+        return row
+
+
+def no_such_line(line_id: str) -> HTTPException:
+    return HTTPException(404, f"This service rates no line with the id {line_id!r}.")
+
+
+def latest_tick(view: ServiceView) -> Tick | None:
+    # In this order, a tick that ends between the two cannot make older numbers look fresh.
+    stale, snapshot = not view.health().ticking, view.latest
+    if snapshot is None:
+        return None
+    time_s = snapshot.ratings.time_s
+    age_s = round(max(time.time() - time_s, 0.0), 3)
+    return Tick(snapshot, {"time": iso_time(time_s), "age_s": age_s, "stale": stale})
+
+
+def _required_tick(view: View) -> Tick:
+    if (tick := latest_tick(view)) is None:
+        retry = {"Retry-After": str(view.settings.interval_s)}
+        raise HTTPException(503, "No ratings yet: the first tick has not run.", retry)
+    return tick
+
+
+LatestTick = Annotated[Tick, Depends(_required_tick)]
+
+
+def continued(request: Request, **changes: int) -> str:
+    """The request with other parameters, as a relative URL, which holds behind a proxy too."""
+    name = request.url.path.rpartition("/")[2]
+    return f"{name}?{urlencode({**request.query_params, **changes})}"
+
+
+def link_to(next_url: str | None) -> dict[str, str]:
+    """The header of RFC 8288."""
+    return {"Link": f'<{next_url}>; rel="next"'} if next_url else {}
+
+
+@dataclass
+class _Page:
+    request: Request
+    offset: Annotated[int, Query(ge=0, le=LARGEST_COUNT)] = 0
+    limit: Annotated[
+        int | None, Query(ge=1, le=LARGEST_COUNT, description="Left out: the whole list")
+    ] = None
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.offset, self.offset + self.limit if self.limit else None)
+
+    def answer(self, total: int, body: Record) -> Response:
+        end = self.rows.stop or total
+        next_url = continued(self.request, offset=end) if end < total else None
+        return answer({"total": total, "next": next_url} | body, link_to(next_url))
+
+
+Page = Annotated[_Page, Depends()]
+Search = Annotated[str, Query(max_length=200, description="Words that must all occur, in any case")]
+
+
+def matches(search: str, texts: list[str]) -> list[bool]:
+    words = search.casefold().split()
+    return [all(word in text for word in words) for text in map(str.casefold, texts)]

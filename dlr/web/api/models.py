@@ -1,0 +1,207 @@
+"""The shapes of the answers, for the OpenAPI description. What is unknown is left out."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from dlr.alarms import Kind, Severity, State
+
+Regime = Literal["normal", "overload", "emergency"]
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+class Dated(BaseModel):
+    time: str = Field(description="Of the tick that the answer comes from")
+    age_s: float = Field(description="Since that tick, by the service's clock")
+    stale: bool = Field(description="Ticks have stopped: do not act on these numbers")
+
+
+class Paged(BaseModel):
+    total: int = Field(description="Entries in the whole list")
+    next: str | None = Field(description="The rest of a cut list, as a relative URL; else null")
+
+
+class Alarm(BaseModel):
+    time: str = Field(description="Of the latest change")
+    line: str
+    kind: Kind
+    state: State
+    severity: Severity
+    message: str
+    raised_at: str
+    acknowledged_by: str | None = None
+    acknowledged_at: str | None = None
+
+
+class AlarmList(Paged):
+    stale: bool = Field(description="Ticks have stopped, so alarms neither come nor clear")
+    alarms: list[Alarm]
+
+
+class JournalEntry(Alarm):
+    id: int
+
+
+class Journal(BaseModel):
+    next: str | None = Field(description="Older entries, as a relative URL; else null")
+    entries: list[JournalEntry]
+
+
+class Element(BaseModel):
+    """With a `rating_<N>min_a` for each of `short_term_minutes`, and other fields where known."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: str
+    admissible_current_a: float
+    emergency_current_a: float
+    current_a: float | None = None
+    loading_pct: float | None = None
+    overload_time_s: float | None = None
+    regime: Regime | None = None
+
+
+class ThermalElement(Element):
+    conductor_temperature_c: float | None = None
+    time_to_limit_s: float | None = None
+    hold_remaining_s: float | None = None
+    quality: Literal["good", "fallback"]
+    assumed: str
+
+
+class Equipment(Element):
+    limiting: bool
+    kind: str
+    substation: str | None = None
+
+
+class Section(ThermalElement):
+    """The heat terms are those of one subconductor at its admissible temperature."""
+
+    limiting: bool
+    conductor: str
+    method: str
+    stations: list[str]
+    admissible_temperature_c: float
+    emergency_temperature_c: float
+    clearance_temperature_c: float | None = None
+    air_temperature_c: float
+    wind_speed_ms: float
+    attack_angle_deg: float
+    solar_flux_wm2: float
+    joule_w_m: float
+    solar_w_m: float
+    convection_w_m: float
+    radiation_w_m: float
+
+
+class Line(ThermalElement, Dated):
+    name: str | None = None
+    voltage_kv: float | None = None
+    limiting_element: str
+    static_rating_a: float
+    admissible_mva: float | None = None
+    emergency_mva: float | None = None
+    alarms: list[Alarm]
+
+
+class LineList(Paged, Dated):
+    lines: list[Line]
+
+
+class LineDetail(Line):
+    sections: list[Section]
+    equipment: list[Equipment]
+
+
+class HistoryPoint(BaseModel):
+    """The highest current and temperature, and the lowest ratings, of `duration_s` from `time`."""
+
+    time: str
+    duration_s: float
+    current_a: float | None = None
+    admissible_current_a: float | None = None
+    emergency_current_a: float | None = None
+    conductor_temperature_c: float | None = None
+
+
+class History(Dated):
+    points: list[HistoryPoint]
+
+
+class ForecastHour(BaseModel):
+    time: str = Field(description="The start of the hour")
+    admissible_current_a: float
+    emergency_current_a: float
+    air_temperature_c: float
+    fallback: bool = Field(description="No forecast covers this hour")
+
+
+class Forecast(BaseModel):
+    computed_at: str
+    wind_share: float = Field(description="Of the forecast wind that is credited; 0 is none")
+    hours: list[ForecastHour]
+
+
+class CurvePoint(BaseModel):
+    after_s: float
+    conductor_temperature_c: float
+
+
+class WhatIf(Dated):
+    current_a: float
+    overload_time_s: float
+    time_to_limit_s: float | None = None
+    regime: Regime
+    limiting_element: str
+    section: str = Field(description="The section that `curve` and `limit_c` belong to")
+    limit_c: float
+    curve: list[CurvePoint]
+
+
+class Refusal(BaseModel):
+    time: str
+    cause: str
+    detail: str
+
+
+class Sensor(BaseModel):
+    kind: Literal["station", "line"]
+    id: str
+    quantity: str
+    expected: bool
+    lost: bool
+    value: float | None = None
+    time: str | None = None
+    age_s: float | None = None
+    refusal: Refusal | None = None
+
+
+class SensorList(Paged):
+    sensors: list[Sensor]
+
+
+class Status(BaseModel):
+    """Before the first tick there is no `time` or `age_s`, and `stale` is true."""
+
+    time: str | None = None
+    age_s: float | None = None
+    stale: bool
+    lines: int
+    regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
+    fallback_lines: int
+    alarms: dict[Severity, int]
+    unacknowledged: int
+    broker_connected: bool
+    problems: list[str]
+    short_term_minutes: list[int]
+    token_set: bool
+    simulated: bool
+    demo_token: str | None = Field(default=None, description="Only `dlr demo` gives its token")
+
+
+class Acknowledgement(BaseModel):
+    by: str | None = Field(default=None, max_length=100, description="Who acknowledges")

@@ -1,0 +1,96 @@
+"""Lines, sections and equipment as the API gives them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from dlr.alarms import Alarm
+from dlr.rating.fields import Fields, Texts, element_fields, line_fields, records, section_fields
+from dlr.rating.snapshot import Snapshot
+from dlr.rating.what_if import heat_flows
+from dlr.thermal.arrays import Indices
+from dlr.web.api.answers import Record, Tick, known
+
+
+def of_lines(alarms: Sequence[Alarm]) -> list[Alarm]:
+    """Without the system alarm, whose `line` could also be a real line's id."""
+    return [alarm for alarm in alarms if alarm.kind != "broker_lost"]
+
+
+def line_records(tick: Tick, rows: Indices, alarms: Sequence[Alarm]) -> list[Record]:
+    """Each says how old it is, so that it still does when it is taken out of its list."""
+    fleet, ratings = tick.snapshot.fleet, tick.snapshot.ratings
+    alarms_of = defaultdict(list)
+    for alarm in of_lines(alarms):
+        alarms_of[alarm.line].append(alarm)
+    lines = [fleet.lines.configured[row] for row in rows.tolist()]
+    rated = records(_rows_of(line_fields(fleet, ratings.lines), rows))
+    return [
+        {
+            **known(id=line.id, name=line.name, voltage_kv=line.voltage_kv),
+            **tick.dating,
+            **fields,
+            "alarms": [alarm.payload() for alarm in alarms_of.get(line.id, ())],
+        }
+        for line, fields in zip(lines, rated, strict=True)
+    ]
+
+
+def section_records(snapshot: Snapshot, line_row: int) -> list[Record]:
+    fleet, sections = snapshot.fleet, snapshot.fleet.sections
+    rows = fleet.lines.section_rows(line_row)
+    flows = heat_flows(snapshot, line_row)
+    reasons: Fields = {
+        "admissible_temperature_c": sections.admissible_temperature_c[rows],
+        "emergency_temperature_c": sections.emergency_temperature_c[rows],
+        "clearance_temperature_c": sections.clearance_temperature_c[rows],
+        "joule_w_m": flows.joule_w_m,
+        "solar_w_m": flows.solar_w_m,
+        "convection_w_m": flows.convection_w_m,
+        "radiation_w_m": flows.radiation_w_m,
+    }
+    rated = records(section_fields(fleet, snapshot.ratings.sections.take(rows)) | reasons)
+    limiting = int(snapshot.ratings.lines.limiting_element[line_row])
+    return [
+        {
+            "id": section.id,
+            "limiting": row == limiting,
+            "conductor": section.conductor,
+            "method": sections.methods[row],
+            "stations": section.stations,
+            **fields,
+        }
+        for row, section, fields in zip(
+            range(rows.start, rows.stop),
+            fleet.lines.configured[line_row].sections,
+            rated,
+            strict=True,
+        )
+    ]
+
+
+def equipment_records(snapshot: Snapshot, line_row: int) -> list[Record]:
+    fleet = snapshot.fleet
+    rows = np.flatnonzero(fleet.equipment.line == line_row)
+    rated = records(element_fields(fleet, snapshot.ratings.equipment.take(rows)))
+    limiting = int(snapshot.ratings.lines.limiting_element[line_row]) - len(fleet.sections.ids)
+    pieces = fleet.lines.configured[line_row].equipment
+    return [
+        {
+            "id": fleet.equipment.labels[row],
+            "limiting": row == limiting,
+            **known(kind=piece.kind, substation=piece.substation),
+            **fields,
+        }
+        for row, piece, fields in zip(rows.tolist(), pieces, rated, strict=True)
+    ]
+
+
+def _rows_of(fields: Fields, rows: Indices) -> Fields:
+    return {
+        name: Texts(column.codes[rows], column.labels)
+        if isinstance(column, Texts)
+        else column[rows]
+        for name, column in fields.items()
+    }

@@ -1,0 +1,61 @@
+// A line's sections and equipment, the weakest first.
+
+import { h, onClick, render } from "../../dom.js";
+import { number, rating, UNKNOWN, words } from "../../format.js";
+import { loading } from "../../widgets/line-parts.js";
+import { badge, condition } from "../../widgets/severity.js";
+import { numeric, Pager, panel, table } from "../../widgets/table.js";
+import { timeLeft } from "../../widgets/time-left.js";
+
+const PAGE_ELEMENTS = 25;
+
+const weakestFirst = (a, b) =>
+  b.limiting - a.limiting || a.admissible_current_a - b.admissible_current_a;
+
+export function elementsPanel(refresh) {
+  const [pager, list] = [new Pager(PAGE_ELEMENTS, refresh), h("div.scroll")];
+  let chosenId;
+  onClick(list, "button", (button) => {
+    chosenId = button.value;
+    document.querySelector(".reasons").scrollIntoView({ block: "nearest" });
+    refresh();
+  });
+  return {
+    element: panel("elements", "Sections and equipment", pager.element, list),
+
+    /** The section to explain: the one that the user picked, or else the weakest. */
+    chosenSection: ({ sections }) =>
+      sections.find(({ id }) => id === chosenId) ?? [...sections].sort(weakestFirst)[0],
+
+    draw(line, chosen) {
+      const elements = [...line.sections, ...line.equipment].sort(weakestFirst);
+      pager.draw(elements.length);
+      const shown = elements.slice(pager.offset, pager.offset + pager.limit);
+      const attributes = ({ id, limiting }) => ({ "data-key": id, class: limiting && "limiting" });
+      render(list, table(columns(line, chosen), shown, attributes));
+    },
+  };
+}
+
+const columns = (line, chosen) => [
+  { title: "State", kind: "state", cell: (each) => badge(condition(each)) },
+  { title: "Element", cell: ({ id, limiting }) => [id, limiting && h("span.tag", "limiting")] },
+  {
+    title: "Type",
+    cell: (each) => each.conductor ?? [words(each.kind), each.substation].filter(Boolean).join(", "),
+  },
+  { title: "Loading", kind: "gauge", cell: loading },
+  numeric("Time left", null, (each) => timeLeft(each, line.time)),
+  numeric("Admissible", "A", (each) => rating(each.admissible_current_a)),
+  numeric("Emergency", "A", (each) => rating(each.emergency_current_a)),
+  numeric("Conductor", "°C", (each) => number(each.conductor_temperature_c, 1)),
+  numeric("Limit", "°C", (each) => number(each.emergency_temperature_c)),
+  numeric("Wind", "m/s", (each) => number(each.wind_speed_ms, 1)),
+  { title: "Data", cell: (each) => each.quality ?? UNKNOWN },
+  {
+    title: "Rating",
+    kind: "action",
+    cell: (each) =>
+      each.conductor && h("button", { value: each.id, "aria-pressed": String(each === chosen) }, "Why?"),
+  },
+];

@@ -1,0 +1,110 @@
+// A line chart on uPlot, in the page's own colours and sizes. Series differ by their dashes.
+
+import { h, render } from "../dom.js";
+import { number } from "../format.js";
+
+const PENS = {
+  actual: { colour: "--trend", width: 2.5 },
+  admissible: { colour: "--ink", width: 1.5, dash: [7, 4] },
+  emergency: { colour: "--ink", width: 1.5, dash: [2, 3] },
+  reference: { colour: "--faint", width: 1 },
+  shade: { colour: "--shade", width: 0 },
+};
+const DARK = matchMedia("(prefers-color-scheme: dark)");
+
+export class Chart {
+  #area = h("div.plot");
+  #legend = h("div.legend");
+  #plot;
+  #data;
+  element = h("figure.chart", this.#legend, this.#area);
+
+  /**
+   * `series` are `{label, pen}`. `x` has `label(value)` for the legend, `tick(value, step)` for
+   * the axis, and `time` if its values are epoch seconds.
+   */
+  constructor({ title, unit, series, x, stepped = false, fromZero = false }) {
+    Object.assign(this, { unit, series, x, stepped, fromZero });
+    this.#area.role = "img";
+    this.#area.ariaLabel = title;
+    // Fonts and pens scale with the window, so a new size needs a new plot.
+    new ResizeObserver(() => this.#rebuild()).observe(this.#area);
+  }
+
+  /** The x values, then a column for each series, with null for a gap. */
+  draw(data) {
+    this.#data = data;
+    if (this.#plot && this.dark === DARK.matches) this.#plot.setData(data);
+    else this.#rebuild();
+    this.#drawLegend();
+  }
+
+  #rebuild() {
+    this.#plot?.destroy();
+    this.#plot = null;
+    if (!this.#data || !this.#area.clientWidth) return;
+    this.dark = DARK.matches;
+    this.#plot = new uPlot(this.#options(), this.#data, this.#area);
+  }
+
+  #options() {
+    const style = getComputedStyle(this.#area);
+    const em = parseFloat(style.fontSize);
+    const axis = {
+      stroke: style.getPropertyValue("--quiet"),
+      font: `${Math.round(0.82 * em)}px ${style.fontFamily}`,
+      grid: { stroke: style.getPropertyValue("--grid"), width: 1 },
+      ticks: { show: false },
+    };
+    const xTicks = (_plot, ticks) => ticks.map((each) => this.x.tick(each, ticks[1] - ticks[0]));
+    const yTicks = (_plot, ticks) => ticks.map((each) => number(each, each % 1 ? 1 : 0));
+    return {
+      width: this.#area.clientWidth,
+      height: this.#area.clientHeight,
+      padding: [em / 2, 2 * em, 0, 0],
+      legend: { show: false },
+      cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
+      tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
+      scales: {
+        x: { time: Boolean(this.x.time), range: (_plot, low, high) => [Math.min(low, high - 10), high] },
+        y: { range: (_plot, low, high) => this.#range(low, high) },
+        shade: { range: [0, 1] },
+      },
+      axes: [
+        { ...axis, size: 1.7 * em, space: 5.5 * em, values: xTicks, incrs: this.x.steps },
+        { ...axis, size: 3.4 * em, space: 2 * em, values: yTicks },
+      ],
+      series: [{}, ...this.series.map(({ pen }) => this.#pen(pen, style, em / 15))],
+      hooks: { setCursor: [() => this.#drawLegend()] },
+    };
+  }
+
+  #pen(pen, style, scale) {
+    const { colour, width, dash } = PENS[pen];
+    const paint = style.getPropertyValue(colour);
+    return {
+      ...(pen === "shade" ? { fill: paint, scale: "shade" } : { stroke: paint }),
+      ...(this.stepped && { paths: uPlot.paths.stepped({ align: 1 }) }),
+      width: width * scale,
+      dash: dash?.map((length) => length * scale * devicePixelRatio),
+      points: { show: false },
+    };
+  }
+
+  #range(low, high) {
+    const margin = Math.max((high - low) / 10, 2);
+    return [this.fromZero ? 0 : low - margin, high + margin];
+  }
+
+  /** The legend gives the values under the pointer. */
+  #drawLegend() {
+    const index = this.#plot?.cursor.idx ?? -1;
+    const [xs, ...columns] = this.#data;
+    const pointed = xs[index] !== undefined;
+    const entry = ({ label, pen }, column) =>
+      h("span", h(`i.pen.${pen}`), label,
+        pointed && pen !== "shade" && h("b", ` ${number(columns[column][index])}`));
+    render(this.#legend,
+      h("b", pointed ? this.x.label(xs[index]) : this.unit), this.series.map(entry));
+  }
+}

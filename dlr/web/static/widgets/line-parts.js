@@ -1,0 +1,38 @@
+// The small pieces by which a line is shown wherever it appears.
+
+import { h } from "../dom.js";
+import { number, signed, UNKNOWN } from "../format.js";
+
+const FULL_SCALE_PCT = 150;
+
+export const lineAddress = (id) => `#/line?${new URLSearchParams({ id })}`;
+
+export const lineName = (line) => line.name ?? line.id;
+
+export const lineDetails = ({ id, name, voltage_kv: kv }) =>
+  [name && id, kv && `${kv} kV`].filter(Boolean).join(" · ");
+
+export const measure = (text, unit) => [text, text !== UNKNOWN && h("small", ` ${unit}`)];
+
+export const gain = (line) =>
+  measure(signed(100 * (line.admissible_current_a / line.static_rating_a - 1)), "%");
+
+/** The fields that hold short-term ratings, with their minutes. */
+export const shortTerms = (minutes) => minutes.map((each) => [`rating_${each}min_a`, each]);
+
+/** A bar on one scale for every line, with marks at the admissible and the emergency current. */
+export function loading(element) {
+  const at = (pct) => `${((100 * Math.min(pct, FULL_SCALE_PCT)) / FULL_SCALE_PCT).toFixed(1)}%`;
+  const mark = (kind, pct) => h(`line.${kind}`, { x1: at(pct), x2: at(pct), y1: 0, y2: "100%" });
+  const band = { y: "22%", height: "56%" };
+  const emergencyPct =
+    (100 * element.emergency_current_a) / Math.max(element.admissible_current_a, 1);
+  return h("span.loading", { "data-regime": element.regime },
+    h("svg", { "aria-hidden": "true" },
+      h("rect.beyond", { ...band, width: "100%" }),
+      h("rect.within", { ...band, width: at(100) }),
+      h("rect.level", { ...band, width: at(element.loading_pct ?? 0) }),
+      mark("admissible", 100),
+      mark("emergency", emergencyPct)),
+    h("b.value", measure(number(element.loading_pct), "%")));
+}

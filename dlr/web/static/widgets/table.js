@@ -1,0 +1,57 @@
+// Tables, and the controls that page through long ones.
+
+import { h, onClick, render } from "../dom.js";
+import { number } from "../format.js";
+
+/** Columns are `{title, unit, cell(row), kind}`; `kind` is the class of their cells. */
+export function table(columns, rows, attributesOf, whenEmpty) {
+  if (!rows.length) return h("p.empty", whenEmpty);
+  const heading = ({ title, unit, kind }) =>
+    h("th", { class: kind, scope: "col" }, title, unit && h("small", ` ${unit}`));
+  const cells = (row) => columns.map(({ cell, kind }) => h("td", { class: kind }, cell(row)));
+  return h("table",
+    h("thead", h("tr", columns.map(heading))),
+    h("tbody", rows.map((row) => h("tr", attributesOf(row), cells(row)))));
+}
+
+export const numeric = (title, unit, cell) => ({ title, unit, cell, kind: "value" });
+
+export const panel = (kind, title, controls, ...body) =>
+  h(`section.panel.${kind}`, h("header", h("h2", title), controls), body);
+
+export class Pager {
+  element = h("span.pager");
+  offset = 0;
+
+  constructor(limit, refresh) {
+    this.limit = limit;
+    this.refresh = refresh;
+    onClick(this.element, "button", (button) => this.turnTo(Number(button.value)));
+  }
+
+  get query() {
+    return { offset: this.offset, limit: this.limit };
+  }
+
+  turnTo(offset) {
+    this.offset = offset;
+    this.refresh();
+  }
+
+  draw(total) {
+    const { offset, limit } = this;
+    if (offset && offset >= total) this.turnTo(0);
+    const end = Math.min(offset + limit, total);
+    render(this.element, total > limit && [
+      h("span", `${number(offset + 1)}–${number(end)} of ${number(total)}`),
+      h("button", { value: offset - limit, disabled: offset === 0 }, "Previous"),
+      h("button", { value: end, disabled: end === total }, "Next"),
+    ]);
+  }
+}
+
+export function searchBox(label, pager) {
+  const box = h("input", { type: "search", placeholder: label, "aria-label": label, maxlength: 200 });
+  box.addEventListener("input", () => pager.turnTo(0));
+  return box;
+}
