@@ -39,7 +39,7 @@ class Rules:
         self._weather_age_s = fleet.by_line(np.maximum, set_age_s[sections.station_set])
         self._current_age_s = floats([line.max_age_s for line in fleet.lines.configured])
         durations_s = 60.0 * floats(fleet.short_term_minutes)
-        self._lasts_long_enough = durations_s >= self.time_low_s[:, np.newaxis]
+        self._lasts_long_enough = durations_s[:, np.newaxis] >= self.time_low_s
 
     def present(self, ratings: Ratings, listened_s: float) -> Bools:
         """`listened_s` is how long the broker has been connected without a break."""
@@ -65,7 +65,7 @@ class Rules:
         # Near a limit, one ampere moves the overload time from seconds to a day. So its deadband
         # is on the current: under one that the line is known to carry for long enough.
         lasting_a = np.fmax.reduce(
-            lines.short_term_a, axis=1, where=self._lasts_long_enough, initial=0.0
+            lines.short_term_a, axis=-2, where=self._lasts_long_enough, initial=0.0
         )
         lasting_a = np.maximum(lasting_a, lines.admissible_current_a)
         return np.array(
