@@ -8,7 +8,7 @@ from dlr.forecast.payload import HOUR_S
 from dlr.forecast.store import ForecastStore
 from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
-from dlr.rating.weather import Assumed, section_weather, sky_flux_wm2
+from dlr.rating.weather import Assumed, section_weather, solar_flux_wm2
 from dlr.settings.forecast import Forecast
 from dlr.thermal.arrays import Bools, Floats, Indices, Rows
 
@@ -51,9 +51,9 @@ def hourly_ratings(
     weather = section_weather(fleet, hours_s, readings)
 
     flux_wm2 = weather.at_conductor.solar_flux_wm2
+    unmeasured = np.full(len(fleet.sections.ids), np.nan)
     for offset_s in SUN_SAMPLES_S:
-        sun = fleet.sections.site.sun_at(hours_s[:, np.newaxis] + offset_s)
-        flux_wm2 = np.maximum(flux_wm2, sky_flux_wm2(fleet, sun))
+        flux_wm2 = np.maximum(flux_wm2, solar_flux_wm2(fleet, hours_s + offset_s, unmeasured))
     balance = FleetBalance(fleet.sections, replace(weather.at_conductor, solar_flux_wm2=flux_wm2))
 
     air_c = fleet.by_line(np.maximum, balance.weather.air_temperature_c)

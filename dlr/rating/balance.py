@@ -32,13 +32,16 @@ class FleetBalance:
         return self.solve(solvers.ampacity_a, self._sections.emergency_temperature_c)
 
     def heat_flows(self, temperature_c: Floats, current_a: Floats) -> HeatFlows:
+        joule_w_m = self.joule_w_m(temperature_c, current_a)
+        surface_c = self.solve(lambda terms, at_c: terms.surface_temperature_c(at_c), temperature_c)
+        core_excess_k = self.solve(lambda terms, heat: terms.radial_km_w * heat, joule_w_m)
         return HeatFlows(
-            joule_w_m=self.joule_w_m(temperature_c, current_a),
-            solar_w_m=self.solve(lambda terms, _: terms.solar_w_m, temperature_c),
-            convection_w_m=self.solve(
-                lambda terms, at_c: terms.convection_w_m(at_c), temperature_c
-            ),
-            radiation_w_m=self.solve(lambda terms, at_c: terms.radiation_w_m(at_c), temperature_c),
+            joule_w_m=joule_w_m,
+            solar_w_m=self.solve(lambda terms, _: terms.solar_w_m, surface_c),
+            convection_w_m=self.solve(lambda terms, at_c: terms.convection_w_m(at_c), surface_c),
+            radiation_w_m=self.solve(lambda terms, at_c: terms.radiation_w_m(at_c), surface_c),
+            surface_temperature_c=surface_c,
+            core_temperature_c=temperature_c + core_excess_k,
         )
 
     def joule_w_m(self, temperature_c: Floats, current_a: Floats) -> Floats:

@@ -7,9 +7,10 @@ from dlr.rating.fleet import Fleet
 from dlr.rating.hold import HeldRatings
 from dlr.rating.ratings import ElementRatings, SectionRatings
 from dlr.rating.weather import Assumed, SectionWeather
-from dlr.thermal import solvers
+from dlr.thermal import icing, solvers
 from dlr.thermal.arrays import Floats
 from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S
+from dlr.thermal.method import Weather
 
 
 def rate_sections(
@@ -43,6 +44,8 @@ def rate_sections(
         assumed=weather.assumed | Assumed.CURRENT_A.where(lost),
         hold_remaining_s=held.hold_remaining_s,
         losses_kw=_losses_kw(fleet, held, temperature_c, current_a),
+        clearance_margin_m=fleet.sections.surveys.margin_m(temperature_c),
+        anti_icing_current_a=_anti_icing_current_a(fleet, weather.at_conductor),
         weather=weather.at_conductor,
         governing_weather=balance.weather,
     )
@@ -74,3 +77,11 @@ def _losses_kw(fleet: Fleet, held: HeldRatings, temperature_c: Floats, current_a
         return np.full_like(current_a, np.nan)
     wires = np.where(sections.span.direct_current, 2, 3) * sections.span.subconductors
     return held.balance.joule_w_m(temperature_c, current_a) * wires * sections.length_km
+
+
+def _anti_icing_current_a(fleet: Fleet, weather: Weather) -> Floats:
+    coldest_c, warmest_c = icing.ICING_AIR_RANGE_C
+    may_ice = (coldest_c <= weather.air_temperature_c) & (weather.air_temperature_c <= warmest_c)
+    if not may_ice.any():
+        return np.full(may_ice.shape, np.nan)
+    return np.where(may_ice, icing.anti_icing_current_a(fleet.sections.span, weather), np.nan)

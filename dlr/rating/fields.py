@@ -88,6 +88,8 @@ def _thermal_fields(fleet: Fleet, ratings: ThermalRatings) -> Fields:
         "assumed": Texts(ratings.assumed, ASSUMED_LISTS),
         "hold_remaining_s": ratings.hold_remaining_s,
         "losses_kw": ratings.losses_kw,
+        "clearance_margin_m": ratings.clearance_margin_m,
+        "anti_icing_current_a": ratings.anti_icing_current_a,
     }
 
 

@@ -1,12 +1,13 @@
 """The configured lines as arrays, built once so that a tick needs no loop over them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dlr.rating.clearance import FleetSurveys
 from dlr.rating.equipment import FleetEquipment
 from dlr.settings import Settings
 from dlr.settings.lines import Line
@@ -89,11 +90,17 @@ class FleetSections:
             self.site.elevation_m,
             np.array([line.direct_current for line in lines], dtype=bool)[self.line],
         )
-        self.clearance_temperature_c = _column(sections, "clearance_temperature_c")
+        self.surveys = FleetSurveys(
+            [settings.survey_of(line, section) for line in lines for section in line.sections]
+        )
+        self.clearance_temperature_c = np.fmin(
+            _column(sections, "clearance_temperature_c"), self.surveys.clearance_temperature_c
+        )
+        exempt = _column(sections, "clearance_limits_current") == 0
         limits = limit_temperatures(
             self.span.conductor,
             _column(sections, "hot_spot_excess_k"),
-            self.clearance_temperature_c,
+            np.where(exempt, np.nan, self.clearance_temperature_c),
         )
         self.admissible_temperature_c = limits.admissible_c
         self.emergency_temperature_c = limits.emergency_c
@@ -109,11 +116,7 @@ class FleetSections:
         names, numbers = _distinct(self.methods)
         for number, name in enumerate(names):
             method, members = method_named(name), np.flatnonzero(numbers == number)
-            options = {
-                option.name: [getattr(sections[row], option.name) for row in members.tolist()]
-                for option in fields(method.options_type)
-                if option.name in Section.model_fields
-            }
+            options = _option_columns([sections[row] for row in members.tolist()])
             rows = members if len(names) > 1 else slice(None)
             yield MethodGroup(method, rows, self.span.take(rows), method.options(options))
 
@@ -160,6 +163,19 @@ class Fleet:
             of_lines = worst.reduceat(of_equipment, self.equipment.first_piece, axis=-1)
             result[..., lines] = worst(result[..., lines], of_lines)
         return result
+
+
+def _option_columns(sections: Sequence[Section]) -> dict[str, list[Any]]:
+    """The options that any of these sections sets, with None where one does not."""
+    columns: dict[str, list[Any]] = {}
+    for row, section in enumerate(sections):
+        if section.method_options or section.calm_floor:
+            floor = {"calm_floor": True} if section.calm_floor else {}
+            for name, value in ((section.method_options or {}) | floor).items():
+                if name not in columns:
+                    columns[name] = [None] * len(sections)
+                columns[name][row] = value
+    return columns
 
 
 def _section_counts(lines: Sequence[Line]) -> Indices:

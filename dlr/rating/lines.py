@@ -33,6 +33,8 @@ def rate_lines(
         assumed=fleet.by_line(np.bitwise_or, sections.assumed),
         hold_remaining_s=fleet.by_line(np.fmax, sections.hold_remaining_s),
         losses_kw=fleet.by_line(np.add, sections.losses_kw),
+        clearance_margin_m=fleet.by_line(np.fmin, sections.clearance_margin_m),
+        anti_icing_current_a=fleet.by_line(np.fmax, sections.anti_icing_current_a),
         limiting_element=_limiting_element(fleet, sections, equipment, admissible_a),
         static_rating_a=np.array([static_rating_a(fleet, air_c) for air_c in fallback_air_c]),
     )

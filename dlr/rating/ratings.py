@@ -47,6 +47,9 @@ class ThermalRatings(ElementRatings):
     """`Assumed` flags."""
     hold_remaining_s: Floats
     losses_kw: Floats
+    clearance_margin_m: Floats
+    anti_icing_current_a: Floats
+    """NaN outside icing weather."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,6 @@ from dlr.rating.fleet import Fleet
 from dlr.rating.readings import StationReadings
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
 from dlr.thermal.method import Weather
-from dlr.thermal.sun import Sun, measured_flux_wm2
 from dlr.thermal.wind import attack_angle_deg
 
 # Winds from 10° and 170° both run along a north–south line, yet their mean blows across it.
@@ -65,7 +64,7 @@ def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) ->
             air_temperature_c=known_or(air_c, fallback_air_c),
             wind_speed_ms=known_or(wind_ms, 0.0) * sections.wind_factor,
             attack_angle_deg=attack_angle_deg(direction_deg, sections.azimuth_deg),
-            solar_flux_wm2=_solar_flux_wm2(fleet, times_s, irradiance_wm2),
+            solar_flux_wm2=solar_flux_wm2(fleet, times_s, irradiance_wm2),
             pressure_hpa=merged(np.fmin, readings.pressure_hpa),
         ),
         complete=~merged(np.logical_or, np.logical_or.reduce(lost)),
@@ -81,11 +80,15 @@ def fallback_air_temperature_c(fleet: Fleet, times_s: ArrayLike) -> Floats:
     return floats(fleet.fallback.monthly_air_temperatures_c)[months]
 
 
-def sky_flux_wm2(fleet: Fleet, sun: Sun) -> Floats:
-    """The flux of each method's own sky, for where no irradiance is measured."""
+def solar_flux_wm2(fleet: Fleet, times_s: Floats, irradiance_wm2: Floats) -> Floats:
+    """From the irradiance, or where that is NaN from each method's own sky."""
+    sun = fleet.sections.site.sun_at(times_s[:, np.newaxis])
     flux_wm2 = np.empty(sun.shape)
     for group in fleet.sections.groups:
-        flux_wm2[..., group.rows] = group.method.sky_flux_wm2(sun.take(group.rows), group.options)
+        rows = group.rows
+        flux_wm2[:, rows] = group.method.live_flux_wm2(
+            sun.take(rows), irradiance_wm2[..., rows], group.options
+        )
     return flux_wm2
 
 
@@ -112,8 +115,3 @@ def _lowest_wind(fleet: Fleet, readings: StationReadings) -> tuple[Floats, Float
         np.take_along_axis(speed_ms, calmest, axis=-1)[:, fleet.sections.station_set],
         np.take_along_axis(direction_deg, calmest, axis=-1)[:, fleet.sections.station_set],
     )
-
-
-def _solar_flux_wm2(fleet: Fleet, times_s: Floats, irradiance_wm2: Floats) -> Floats:
-    sun = fleet.sections.site.sun_at(times_s[:, np.newaxis])
-    return known_or(measured_flux_wm2(irradiance_wm2, sun), sky_flux_wm2(fleet, sun))

@@ -149,8 +149,13 @@ class Service:
         began_s, grid = time.perf_counter(), self._grid
         snapshot = grid.tick(time_s)
         points = grid.points.encode(snapshot.ratings)
-        self.alarms.evaluate(snapshot.ratings, self._broker.connected)
-        self._web.record(snapshot, time.perf_counter() - began_s)
+        try:
+            self.alarms.evaluate(snapshot.ratings, self._broker.connected)
+            self._web.record(snapshot, time.perf_counter() - began_s)
+        finally:  # a fault in those fails the tick, but does not withhold its ratings
+            self._deliver(grid, snapshot, points)
+
+    def _deliver(self, grid: Grid, snapshot: Snapshot, points: bytes) -> None:
         # Stored before it is announced: what anybody has seen outlives a crash.
         self._sink.submit(points)
         self._state_file.write(grid.saved())

@@ -101,9 +101,9 @@ class Ticker:
             except Exception as error:
                 if self._failure.message is None:
                     logger.exception("A tick failed")
-                self._failure.report(f"No ratings are computed: {type(error).__name__}")
+                self._failure.report(f"Ticks are failing: {type(error).__name__}")
             else:
-                self._failure.clear("Ratings are computed again")
+                self._failure.clear("Ticks succeed again")
                 self._alive_at_s = steady_s()
 
     def _note_punctuality(self, time_s: int) -> None:

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from dlr.errors import Fault, InputError
 from dlr.settings.environment import Environment
 from dlr.settings.messages import problems_of
+from dlr.settings.physics import physics_problems
 from dlr.settings.problems import KeyPath, Problem, key_name, kind_of
 from dlr.settings.references import PlaceOf, reference_problems
 from dlr.settings.root import VERSION, Settings
@@ -55,6 +56,8 @@ def _checked(
     except ValidationError as error:
         problems += problems_of(error)
     problems += reference_problems(data, folder, place_of, has_all_sections=table.is_complete)
+    if not problems and not table.faults:
+        problems += physics_problems(settings)
     faults = table.faults + [
         Fault(key_name(data, path), text, place or place_of(path))
         for path, text, place in problems

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from dlr import catalogue
+from dlr.adapters.tables import ReadOptions
 from dlr.settings.alarms import Alarms
 from dlr.settings.base import (
     BLANK_IS_DEFAULT,
@@ -23,9 +24,11 @@ from dlr.settings.equipment import AirTemperature
 from dlr.settings.forecast import Forecast
 from dlr.settings.lines import Line
 from dlr.settings.output import Output
+from dlr.settings.sections import Section
 from dlr.settings.stations import Station
 from dlr.settings.table_format import TableFormat
 from dlr.settings.telemetry import Telemetry
+from dlr.survey import Survey, load_survey
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import DEFAULT_METHOD
 
@@ -69,6 +72,7 @@ class Settings(Model):
     sections_file: RelativePath | None = None
     """Once loaded, `lines` holds its sections too."""
     sections_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
+    survey_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
 
     def conductor_named(self, name: str) -> Conductor:
         """One of the user's own conductors, or else the catalogue's."""
@@ -76,6 +80,25 @@ class Settings(Model):
         if name not in known:
             known[name] = known.get(catalogue.normalised_name(name)) or catalogue.conductor(name)
         return known[name]
+
+    def survey_of(self, line: Line, section: Section) -> Survey | None:
+        """The section's survey, read once. Raises `InputError` only while settings are loaded."""
+        if section.survey is None:
+            return None
+        key = section.survey, section.subconductors, line.direct_current
+        if key not in self._surveys:
+            self._surveys[key] = load_survey(
+                section.survey,
+                conductor_named=self.conductor_named,
+                options=ReadOptions(**self.survey_format.model_dump()),
+                subconductors=section.subconductors,
+                direct_current=line.direct_current,
+            )
+        return self._surveys[key]
+
+    @cached_property
+    def _surveys(self) -> dict[tuple[Path, int, bool], Survey]:
+        return {}
 
     @cached_property
     def _conductors_by_name(self) -> dict[str, Conductor]:

@@ -10,6 +10,7 @@ from tests.support.sto_reference import Reference
 
 REFERENCE = Reference(25, 2, 45, 0)
 HOLDS_40_C_A = REFERENCE.ampacity(40)
+STEADY_WIND_IS_REAL = {"frozen_after_s": 1e6}
 TRANSFORMER = {"name": "CT-1", "admissible_a": 600, "emergency_a": 720}
 
 
@@ -82,7 +83,7 @@ def test_a_gap_takes_the_larger_current_of_its_ends(before_a, after_a, restarted
 
 def test_the_allowance_runs_down_and_refills_only_after_an_unbroken_hour():
     dark = BREEZE | {"irradiance_wm2": 0}
-    bench = Bench()
+    bench = Bench(telemetry=STEADY_WIND_IS_REAL)
 
     def remaining_s(times_s, current_a):
         return [bench.tick(at_s, dark, current_a) for at_s in times_s][-1]["overload_time_s"]
@@ -96,7 +97,7 @@ def test_the_allowance_runs_down_and_refills_only_after_an_unbroken_hour():
 
 
 def test_a_spent_allowance_leaves_no_time_and_no_short_term_margin():
-    bench = Bench()
+    bench = Bench(telemetry=STEADY_WIND_IS_REAL)
     for at_s in range(0, 90_001, 3600):
         result = bench.tick(at_s, BREEZE | {"irradiance_wm2": 0}, 950)
     assert result["overload_time_s"] == 0

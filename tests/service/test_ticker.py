@@ -13,7 +13,7 @@ def test_failing_ticks_make_the_service_unhealthy_until_one_succeeds(caplog):
     ticker.start()
     try:
         wait_until(lambda: not ticker.ticking and ticker.problems)
-        assert "No ratings are computed: ZeroDivisionError" in ticker.problems
+        assert "Ticks are failing: ZeroDivisionError" in ticker.problems
         broken.clear()
         wait_until(lambda: ticker.ticking)
     finally:

@@ -17,7 +17,7 @@ from tests.support.waiting import wait_until
 class Daemon:
     """Runs a configuration, by default `grid()` ticking every second, within a `with` block."""
 
-    def __init__(self, folder, broker_url, influxdb=None, environment=None, **keys):
+    def __init__(self, folder, broker_url, influxdb=None, environment=None, flags=(), **keys):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.folder, self.config = folder, folder / "dlr.yaml"
@@ -27,6 +27,7 @@ class Daemon:
         self.keys |= keys | ({"influxdb": influxdb} if influxdb else {})
         self.config.write_text(yaml.safe_dump(self.keys))
         self._environment = os.environ | (environment or {})
+        self._flags = flags
         self._log = folder / "dlr.log"
 
     def __enter__(self):
@@ -43,9 +44,9 @@ class Daemon:
     def log(self):
         return self._log.read_text()
 
-    def start(self, *flags):
+    def start(self):
         with self._log.open("a") as log:
-            command = [sys.executable, "-m", "dlr", "run", "-c", self.config, *flags]
+            command = [sys.executable, "-m", "dlr", "run", "-c", self.config, *self._flags]
             self.process = subprocess.Popen(command, stderr=log, env=self._environment)
 
     def stop(self, number=signal.SIGTERM):

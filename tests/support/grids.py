@@ -43,7 +43,7 @@ class Bench:
         self.settings = settings = settings_from(grid(**keys), Path())
         self.start_s = start_s
         self.fleet = Fleet(settings)
-        self.intake = Intake("dlr", settings.stations, settings.lines)
+        self.intake = Intake("dlr", settings.stations, settings.lines, telemetry=settings.telemetry)
         self.state = State.initial(self.fleet)
 
     def send(self, at_s, topic, payload, retained=False):

@@ -1,0 +1,66 @@
+"""Checks that need the physics, and so a configuration that is otherwise sound."""
+
+import logging
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from dlr.errors import Fault, InputError
+from dlr.settings.lines import Line
+from dlr.settings.problems import KeyPath, Problem
+from dlr.settings.root import Settings
+from dlr.settings.sections import Section
+from dlr.thermal.methods import method_named
+
+logger = logging.getLogger(__name__)
+
+HIGHEST_EXEMPT_VOLTAGE_KV = 500.0
+"""Above it, clearances must hold at the largest allowed current (STO 143-2013, section 4)."""
+
+
+def physics_problems(settings: Settings) -> Iterator[Problem]:
+    @cache
+    def method_faults(method: str, conductor: str, options: tuple[tuple[str, Any], ...]) -> Any:
+        return list(_method_faults(settings, method, conductor, dict(options)))
+
+    for line_number, line in enumerate(settings.lines):
+        for number, section in enumerate(line.sections):
+            path = ("lines", line_number, "sections", number)
+            method = section.method or line.method or settings.method
+            options = tuple((section.method_options or {}).items())
+            for keys, text in method_faults(method, section.conductor, options):
+                yield Problem((*path, *keys), text)
+            if section.survey or not section.clearance_limits_current:
+                yield from _clearance_problems(settings, line, section, path)
+
+
+def _method_faults(
+    settings: Settings, name: str, conductor: str, given: dict[str, Any]
+) -> Iterator[tuple[KeyPath, str]]:
+    method = method_named(name)
+    try:
+        options = method.options(given)
+    except InputError as error:
+        yield from ((("method_options", fault.key), fault.problem) for fault in error.faults)
+        return
+    for fault in method.faults(settings.conductor_named(conductor), options):
+        yield ("conductor",), f"{conductor!r} does not suit the method {name}: {fault}"
+
+
+def _clearance_problems(
+    settings: Settings, line: Line, section: Section, path: KeyPath
+) -> Iterator[Problem]:
+    if not section.clearance_limits_current and (line.voltage_kv or 0) > HIGHEST_EXEMPT_VOLTAGE_KV:
+        text = f"got false, expected true on a line above {HIGHEST_EXEMPT_VOLTAGE_KV:g} kV"
+        yield Problem((*path, "clearance_limits_current"), text)
+    try:
+        survey = settings.survey_of(line, section)
+    except InputError as error:
+        for fault in error.faults:
+            # The reader's advice names the flags of `dlr clearance`.
+            problem = re.sub(r"\bset --(?=\w)", "set survey_format.", fault.problem)
+            yield Problem((*path, "survey"), str(Fault(fault.key, problem)), fault.place)
+        return
+    for warning in survey.warnings if survey else ():
+        logger.warning("%s", warning)

@@ -1,0 +1,119 @@
+"""State across a restart, a changed configuration, damage and other versions."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dlr.adapters.state_file import SavedState, StateFile
+from dlr.errors import InputError
+from dlr.rating.carry import Roster, carried, shifted
+from tests.support.grids import BREEZE, Bench, line, section
+
+TRANSFORMER = {"name": "CT-1", "admissible_a": 900, "emergency_a": 1500}
+STRAINED = {"lines": [line(equipment=[TRANSFORMER])]}
+
+
+def strained_bench():
+    """Five minutes into the worked step to 1200 A."""
+    bench = Bench(**STRAINED)
+    bench.tick(-1, BREEZE, 0)
+    for at_s in range(0, 301, 100):
+        bench.tick(at_s, BREEZE, 1200)
+    return bench
+
+
+def save(bench, folder):
+    StateFile(folder).write(SavedState(Roster.of(bench.fleet), bench.state, bench.intake.memory()))
+
+
+def restarted(folder, **keys):
+    bench, saved = Bench(**keys), StateFile(folder).read()
+    bench.state = carried(saved.state, saved.roster, Roster.of(bench.fleet), bench.state)
+    bench.intake.recall(saved.sensors)
+    return bench
+
+
+def test_a_restart_changes_no_result(tmp_path):
+    unbroken = strained_bench()
+    save(unbroken, tmp_path)
+    bench = restarted(tmp_path, **STRAINED)
+    assert bench.tick(330, BREEZE, 1200) == unbroken.tick(330, BREEZE, 1200)
+    assert bench.ratings.equipment.overload_time_s == 1200 - 331
+
+
+def test_a_file_of_format_1_opens_whole(tmp_path):
+    shutil.copy(Path(__file__).with_name("ratings_format_1.npz"), tmp_path / "ratings.npz")
+    expected = strained_bench().tick(330, BREEZE, 1200)
+    bench = restarted(tmp_path, **STRAINED)
+    last_good = bench.state.sections.last_good.take(0)
+    assert (last_good.time_s, last_good.weather.attack_angle_deg) == (bench.start_s + 300, 45)
+    assert bench.intake.store.take_readings(bench.start_s).stations.last_air_temperature_c == 25
+    found = bench.tick(330, BREEZE, 1200)
+    for key in ("conductor_temperature_c", "time_to_limit_s"):
+        assert found[key] == pytest.approx(expected[key], abs=0.1)
+    assert bench.ratings.equipment.overload_time_s == 1200 - 331
+
+
+def test_a_hold_outlives_a_restart(tmp_path):
+    before = Bench(fallback={"air_temperature_c": 25})
+    before.tick(0, {"air_temperature_c": 25, "wind_speed_ms": 0.6})
+    save(before, tmp_path)
+    result = restarted(tmp_path, fallback={"air_temperature_c": 25}).tick(60)
+    assert result["admissible_current_a"] == pytest.approx(585.2, abs=0.05)
+
+
+def test_state_follows_ids_and_a_new_conductor_starts_anew(tmp_path):
+    before = Bench(lines=[line(sections=[section(id="kept"), section(id="rewired")])])
+    before.tick(0, BREEZE, 0)
+    save(before, tmp_path)
+    sections = [section(id="new"), section(id="rewired", subconductors=2), section(id="kept")]
+    bench = restarted(tmp_path, lines=[line(id="L0"), line(sections=sections)])
+    bench.tick(0, BREEZE, 1400)
+    _, new, rewired, kept = (each.get("conductor_temperature_c") for each in bench.sections)
+    assert (kept, rewired) == pytest.approx((25, 51.42), abs=0.005)
+    assert new > 140
+
+
+@pytest.mark.parametrize("step_s", [-7200, 7200])
+def test_a_step_of_the_clock_neither_cools_a_conductor_nor_spends_its_allowance(step_s):
+    unstepped, bench = strained_bench(), strained_bench()
+    bench.state = shifted(bench.state, step_s)
+    bench.intake.shift_clock(step_s, bench.start_s + 300 + step_s)
+    dark = BREEZE | {"irradiance_wm2": 0}
+    expected, found = unstepped.tick(310, dark, 0), bench.tick(310 + step_s, dark, 0)
+    assert found["conductor_temperature_c"] == expected["conductor_temperature_c"]
+    assert bench.state.equipment.used_s == unstepped.state.equipment.used_s
+
+
+def test_damage_anywhere_is_set_aside_or_harmless(tmp_path, caplog):
+    bench, path = strained_bench(), tmp_path / "ratings.npz"
+    save(bench, tmp_path)
+    whole, random = path.read_bytes(), np.random.default_rng(5)
+    for place in random.integers(0, len(whole), 100).tolist():
+        for damaged in (whole[:place], whole[:place] + b"\xa5" + whole[place + 1 :]):
+            path.write_bytes(damaged)
+            if (saved := StateFile(tmp_path).read()) is None:
+                assert not path.exists()
+            else:
+                assert saved.state.sections.temperature_c == bench.state.sections.temperature_c
+    assert "is damaged" in caplog.text
+    assert list(tmp_path.glob("ratings.npz.damaged-*"))
+
+
+def test_a_newer_format_is_refused_and_left_alone(tmp_path):
+    np.savez(tmp_path / "ratings.npz", version=2)
+    with pytest.raises(InputError, match=r"ratings.npz: has format version 2"):
+        StateFile(tmp_path).read()
+    assert (tmp_path / "ratings.npz").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's always full device")
+def test_a_full_disk_keeps_the_older_file_and_is_reported(tmp_path):
+    bench, file = strained_bench(), StateFile(tmp_path)
+    save(bench, tmp_path)
+    (tmp_path / "ratings.npz.new").symlink_to("/dev/full")
+    file.write(SavedState(Roster.of(bench.fleet), Bench(**STRAINED).state, {}))
+    assert "No space left" in file.problem
+    assert file.read().state.sections.temperature_c == bench.state.sections.temperature_c

@@ -1,0 +1,122 @@
+import json
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+import dlr
+from dlr.forecast.payload import read_forecast
+from dlr.forecast.ratings import line_forecast
+from dlr.forecast.store import ForecastStore
+from dlr.telemetry.plausibility import checked_value
+from dlr.telemetry.refusal import RefusalError
+from tests.support.grids import BREEZE, NIGHT_S, Bench, line, section
+from tests.support.sto_reference import Reference
+
+CALM_A, FALLBACK_A = 749.9, Reference(40, 0, 0, 0).ampacity(70)
+
+
+class Outlook:
+    def __init__(self, **keys):
+        self.bench, self.store = Bench(**keys), ForecastStore(["north"])
+
+    def send(self, hours, at_h=0, retained=False):
+        entries = [{"time": NIGHT_S + 3600 * hour} | weather for hour, weather in hours.items()]
+        arrival_s = NIGHT_S + 3600 * at_h
+        message = read_forecast(entries, arrival_s, checked_value)
+        self.store.add(0, message, json.dumps(entries).encode(), arrival_s, retained)
+        return message
+
+    def at(self, hour=0):
+        settings = self.bench.settings.forecast
+        return line_forecast(self.bench.fleet, settings, self.store, NIGHT_S + 3600 * hour)
+
+
+def air(temperature_c):
+    return {"air_temperature_c": temperature_c}
+
+
+def test_by_default_no_wind_is_credited_and_uncovered_hours_fall_back():
+    outlook = Outlook()
+    outlook.send({1: BREEZE, 240: BREEZE})
+    found = outlook.at(0.5)
+    assert found.time_s.tolist() == [NIGHT_S + 3600 * hour for hour in range(241)]
+    assert np.flatnonzero(~found.fallback).tolist() == [1, 240]
+    assert found.admissible_current_a[:2] == pytest.approx([FALLBACK_A, CALM_A], abs=0.05)
+    assert found.emergency_current_a[240] == pytest.approx(887.6, abs=0.05)
+
+
+def test_a_stated_share_of_the_wind_is_admitted():
+    outlook = Outlook(forecast={"wind_share": 0.25})
+    outlook.send({1: BREEZE | {"wind_speed_ms": 8}})
+    assert outlook.at().admissible_current_a[1] == pytest.approx(890.7, abs=0.05)
+
+
+def test_each_hour_takes_its_strongest_sun():
+    outlook = Outlook(lines=[line(sections=[section(azimuth_deg=70)])])
+    outlook.send(dict.fromkeys(range(24), BREEZE | {"irradiance_wm2": 0}))
+    minutes_s = NIGHT_S + 3600 * np.arange(24)[:, np.newaxis] + 60 * np.arange(61)
+    flux_wm2 = dlr.solar_flux(latitude=55.75, longitude=37.62, azimuth_deg=70, time=minutes_s)
+    expected_a = [Reference(25, 0, 0, most).ampacity(70) for most in flux_wm2.max(axis=1)]
+    assert outlook.at().admissible_current_a[:24] == pytest.approx(expected_a, abs=0.1)
+
+
+def test_equipment_is_rated_in_each_hours_air():
+    outlook = Outlook(lines=[line(equipment=[{"name": "Q", "admissible_a": {0: 700, 40: 500}}])])
+    outlook.send({0: air(0), 1: air(20)})
+    assert outlook.at().admissible_current_a[:3].tolist() == [700, 600, 500]
+
+
+def test_a_newer_forecast_replaces_only_its_own_hours():
+    outlook = Outlook()
+    outlook.send({1: air(20), 2: air(21), 3: air(22)})
+    outlook.send({2: air(5)})
+    assert outlook.at().air_temperature_c[1:4].tolist() == [20, 5, 22]
+
+
+def test_the_worst_entry_within_an_hour_counts():
+    entries = {1: air(20) | {"wind_speed_ms": 3}, 1.5: air(18) | {"wind_speed_ms": 2}}
+    [weather] = Outlook().send(entries).hours.values()
+    assert weather[:2] == (20, 2)
+
+
+def test_an_expired_forecast_falls_back_but_not_to_cooler_air():
+    outlook = Outlook(forecast={"max_age_s": 7200})
+    outlook.send({5: air(10), 6: air(45)})
+    assert outlook.at(2).air_temperature_c[3:5].tolist() == [10, 45]
+    assert outlook.at(3).air_temperature_c[2:4].tolist() == [40, 45]
+    assert outlook.at(3).fallback.all()
+
+
+def test_a_retained_forecast_is_as_old_as_its_first_entry():
+    outlook = Outlook()
+    outlook.send({-48: air(10), 5: air(10)}, retained=True)
+    assert outlook.at().fallback.all()
+
+
+def test_the_brokers_repeat_neither_renews_a_forecast_nor_undoes_a_newer():
+    outlook = Outlook(forecast={"max_age_s": 7200})
+    outlook.send({5: air(10)})
+    outlook.send({5: air(10)}, at_h=3, retained=True)
+    assert outlook.at(3).fallback.all()
+    outlook.send({5: air(30)}, at_h=3)
+    outlook.send({2: air(10), 5: air(10)}, at_h=3, retained=True)
+    assert outlook.at(3).air_temperature_c[2] == 30
+
+
+def test_an_hour_does_not_come_round_again():
+    outlook = Outlook(forecast={"max_age_s": 1e9})
+    outlook.send({1: air(10)})
+    assert outlook.at(300).fallback.all()
+
+
+def test_a_bad_entry_costs_only_itself():
+    message = Outlook().send({1: air(-9999), 2: air(20) | {"wind_speed_ms": -1}, 3: {}})
+    assert [weather.air_temperature_c for weather in message.hours.values()] == [20]
+    assert len(message.refusals) == 3
+
+
+@pytest.mark.parametrize("message", [{}, [], 5, [air(5) | {"time": "2001-01-01T00:00Z"}]])
+def test_a_message_with_nothing_to_use_is_refused(message):
+    with pytest.raises(RefusalError):
+        read_forecast(message, datetime(2025, 1, 1, tzinfo=UTC).timestamp(), checked_value)
