@@ -1,0 +1,69 @@
+"""The form's numbers: every element of every line, in design weather."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dlr.rating.balance import FleetBalance
+from dlr.rating.fleet import Fleet
+from dlr.rating.weather import design_weather
+from dlr.settings import Settings
+from dlr.settings.lines import Line
+from dlr.studies.rounding import rounded_down
+from dlr.thermal.arrays import Floats, floats
+
+AIR_TEMPERATURES_C = range(-20, 41, 5)
+CONDUCTOR = "conductor"
+
+
+@dataclass(frozen=True)
+class Element:
+    kind: str
+    """`CONDUCTOR`, or a kind of equipment."""
+    name: str
+    currents_a: Floats
+    """Whole amperes: the admissible row over the emergency one, by air temperature."""
+    substation: str = ""
+    conductor: str = ""
+
+
+@dataclass(frozen=True)
+class RatedLine:
+    name: str
+    methods: Sequence[str]
+    elements: Sequence[Element]
+
+    @property
+    def currents_a(self) -> Floats:
+        return floats(np.min([element.currents_a for element in self.elements], axis=0))
+
+
+def rated_lines(settings: Settings, lines: Sequence[Line]) -> Iterator[RatedLine]:
+    fleet = Fleet(settings, lines)
+    of_sections, of_equipment = [], []
+    for air_c in AIR_TEMPERATURES_C:
+        balance = FleetBalance(fleet.sections, design_weather(fleet, air_c))
+        of_sections.append((balance.admissible_current_a, balance.emergency_current_a))
+        of_equipment.append(fleet.equipment.ratings_a(np.full(fleet.equipment.line.size, air_c)))
+    sections_a, equipment_a = (
+        iter(rounded_down(each, 0).T) for each in (of_sections, of_equipment)
+    )
+    methods = iter(fleet.sections.methods)
+    for line in lines:
+        sections = [
+            Element(
+                CONDUCTOR,
+                section.id,
+                next(sections_a),
+                conductor=f"{section.subconductors}×" * (section.subconductors > 1)
+                + settings.conductor_named(section.conductor).name,
+            )
+            for section in line.sections
+        ]
+        equipment = [
+            Element(piece.kind, piece.name, next(equipment_a), piece.substation or "")
+            for piece in line.equipment
+        ]
+        used = [next(methods) for _ in line.sections]
+        yield RatedLine(line.name or line.id, used, sections + equipment)
