@@ -7,6 +7,6 @@ A faulty cell reads as None. When the loop ends, one `InputError` reports all th
 """
 
 from dlr.adapters.tables.options import ReadOptions
-from dlr.adapters.tables.table import Row, Table, read_table
+from dlr.adapters.tables.table import OpenedFile, Row, Table, read_table
 
-__all__ = ["ReadOptions", "Row", "Table", "read_table"]
+__all__ = ["OpenedFile", "ReadOptions", "Row", "Table", "read_table"]

@@ -51,7 +51,7 @@ def column_faults(
         if name.casefold() in seen:
             faults.append(Fault("", f"got column {name!r} twice, expected it once"))
         elif name not in known and name not in unread:
-            if meant := _meant_by(name, known, absent):
+            if meant := meant_by(name, known, absent):
                 advice = "; to keep it unread, give it a less similar name" if keep_unknown else ""
                 faults.append(Fault("", f"unknown column {name!r}: is it {meant!r}?{advice}"))
             elif not keep_unknown:
@@ -61,7 +61,7 @@ def column_faults(
     return faults + [Fault(name, "this column is missing") for name in required if name in absent]
 
 
-def _meant_by(name: str, known: Collection[str], absent: list[str]) -> str | None:
+def meant_by(name: str, known: Collection[str], absent: list[str]) -> str | None:
     """The column of which this name is a misspelling, a short form, or a form in another unit."""
     key, words = _key(name), _words(name)
     meant = [each for each in known if _is_mistyped(key, _key(each))]

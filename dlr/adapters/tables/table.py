@@ -1,7 +1,7 @@
 """A table as a stream of rows, whose faults are gathered and raised together."""
 
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import dropwhile, islice
@@ -39,22 +39,51 @@ def read_table(
     An unknown column is a fault. With `keep_unknown`, only one that resembles a known column is.
     The `unread_columns` are let through whatever they resemble.
     """
-    options = options or ReadOptions()
-    try:
-        file = TableFile(Path(path))
-        source, header = _open(file, known_columns, options)
-    except OSError as error:
-        raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
-    if header is None:
-        raise file.error("is empty; expected a header and rows")
-    if not header.known_count:
-        found = _shown(", ".join(header.cells))
-        problem = f"starts with {found}; expected a header with any of {', '.join(known_columns)}"
-        raise file.error(problem)
-    names = column_names(header, known_columns)
-    if faults := column_faults(names, known_columns, required, unread_columns, keep_unknown):
-        raise InputError(*(replace(fault, place=source.place(header.line)) for fault in faults))
-    return Table(file.name, source, header.line, names, known_columns, options)
+    opened = OpenedFile(path, known_columns, options or ReadOptions())
+    return opened.by_header(known_columns, required, keep_unknown, unread_columns)
+
+
+class OpenedFile:
+    """A file whose top can be looked at, to choose how it is read as a table.
+
+    The `telling_names` are those that may be in its header. They settle separator and sheet.
+    """
+
+    def __init__(self, path: Path | str, telling_names: Collection[str], options: ReadOptions):
+        try:
+            self._file = TableFile(Path(path))
+            self._source, header = _open(self._file, telling_names, options)
+        except OSError as error:
+            raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
+        if header is None:
+            raise self._file.error("is empty; expected a header and rows")
+        self.name, self.header = self._file.name, header
+        self.place = self._source.place
+        self._options = options
+
+    def top_rows(self, count: int) -> list[Record]:
+        return list(islice(self._source.records(), count))
+
+    def by_header(
+        self,
+        known: Collection[str],
+        required: Iterable[str],
+        keep_unknown: bool,
+        unread: Collection[str],
+    ) -> "Table":
+        header = self.header
+        if not header.known_count:
+            found = _shown(", ".join(header.cells))
+            problem = f"starts with {found}; expected a header with any of {', '.join(known)}"
+            raise self._file.error(problem)
+        names = column_names(header, known)
+        if faults := column_faults(names, known, required, unread, keep_unknown):
+            raise InputError(*(replace(fault, place=self.place(header.line)) for fault in faults))
+        return self.by_position(names, known, header.line)
+
+    def by_position(self, names: list[str], known: Collection[str], below_line: int) -> "Table":
+        """The rows below a line, with a name for each of their cells."""
+        return Table(self._file.name, self._source, below_line, names, known, self._options)
 
 
 class Table:
@@ -85,7 +114,7 @@ class Table:
             likely_mark="." if source.separator == "," else None,
         ).parse
         self._time_parsers = {
-            column: TimeParser(options, partial(self._cells_of, [column]), name).parse
+            column: TimeParser(options, partial(self._cells_of, [column]), name)
             for column in self.columns
         }
 
@@ -154,7 +183,10 @@ class Row:
     def text(self, column: str) -> str | None:
         return self._parsed(column, _composed)
 
-    def number(self, column: str) -> float | None:
+    def number(self, column: str, missing: Collection[str] = ()) -> float | None:
+        """`missing` are the words, in lower case, that stand for an empty cell."""
+        if missing and self._written(column).casefold() in missing:
+            return None
         return self._parsed(column, self._table._parse_number)
 
     def boolean(self, column: str) -> bool | None:
@@ -162,14 +194,30 @@ class Row:
 
     def time_s(self, column: str) -> float | None:
         """In epoch seconds."""
-        parse = self._table._time_parsers.get(column)
-        return self._parsed(column, parse) if parse else None
+        parser = self._table._time_parsers.get(column)
+        return self._parsed(column, parser.parse) if parser else None
 
-    def refuse(self, column: str, expected: str) -> None:
+    def time_in_series_s(self, columns: Sequence[str], series: Hashable) -> float | None:
+        """The time of one of a sensor's readings, in one column or as a date and a time of day.
+
+        Where the clocks go back, the series' earlier rows tell which of the two hours is meant.
+        """
+        text = " ".join(map(self._written, columns))
+        try:
+            return self._table._time_parsers[columns[0]].parse_next(text, series)
+        except ValueError as expected:
+            self.refuse(columns[0], str(expected), text)
+            return None
+
+    def refuse(self, column: str, expected: str, text: str | None = None) -> None:
         """Record a fault in a cell, to be raised with the others."""
-        text = self.text(column)
+        text = text or self.text(column)
         problem = f"got {_shown(text) if text else 'nothing'}, expected {expected}"
         self._table._faults.append(Fault(column, problem, self.place))
+
+    def _written(self, column: str) -> str:
+        position = self._table._positions.get(column)
+        return "" if position is None else self._cells[position]
 
     def _parsed(self, column: str, parse: Callable[[str], Value]) -> Value | None:
         position = self._table._positions.get(column)

@@ -1,11 +1,12 @@
 """Times as people write them. A `ValueError` says what was expected."""
 
 import logging
+import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from datetime import UTC, datetime, timedelta
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterable
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cached_property, lru_cache
 
 from dlr.adapters.tables.options import ReadOptions, zone_named
 
@@ -15,6 +16,8 @@ EXPECTED = "a date with a time of day, such as 2025-06-21T09:00Z"
 # 1990 to 2100. A spreadsheet's day count or a date's bare digits fall outside, and are refused.
 EPOCH_RANGE_S = (631_152_000, 4_102_444_800)
 YEARS = range(1900, 2201)
+# After a longer silence, the order of the rows says nothing about a repeated hour.
+LONGEST_STEP_S = 3600
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
@@ -44,17 +47,46 @@ class TimeParser:
         self._zone = zone_named(options.timezone) if options.timezone else None
         self._cells = cells
         self._name = name
+        self._latest_s: dict[Hashable, float] = {}
+        # The rows of several sensors often share a time.
+        self._meanings_s = lru_cache(maxsize=1)(self._meanings_of)
 
     def parse(self, text: str) -> float:
         """In epoch seconds."""
+        first_s, second_s = self._meanings_s(text)
+        if first_s != second_s:
+            raise self._clock_change()
+        return first_s
+
+    def parse_next(self, text: str, series: Hashable) -> float:
+        """A local time that occurs twice is the first after the series' latest, if it has one."""
+        time_s, second_s = self._meanings_s(text)
+        latest_s = self._latest_s.get(series, -math.inf)
+        if time_s != second_s:
+            if second_s < time_s or not time_s - LONGEST_STEP_S <= latest_s <= second_s:
+                raise self._clock_change()
+            if latest_s >= time_s:
+                time_s = second_s
+        if time_s > latest_s:
+            self._latest_s[series] = time_s
+        return time_s
+
+    def _clock_change(self) -> ValueError:
+        return ValueError(f"its offset too, since the clocks of {self._zone} change at this time")
+
+    def _meanings_of(self, text: str) -> tuple[float, float]:
+        """By the offsets before and after a change of the clocks; at other times they are equal."""
         moment = _from_iso(text)
         if moment is None:
             if _EPOCH.fullmatch(text):
-                return _epoch_s(float(text.replace(",", ".")))
+                epoch_s = _epoch_s(float(text.replace(",", ".")))
+                return epoch_s, epoch_s
             moment = self._spelt_out(" ".join(unicodedata.normalize("NFKC", text).lower().split()))
         if moment.year not in YEARS:
             raise ValueError(f"a year from {YEARS[0]} to {YEARS[-1]}")
-        return moment.timestamp() if moment.tzinfo else self._local_s(moment)
+        if moment.tzinfo is None:
+            moment = moment.replace(tzinfo=self._local_zone())
+        return moment.timestamp(), moment.replace(fold=1).timestamp()
 
     def _spelt_out(self, text: str) -> datetime:
         match = _DATE_AND_CLOCK.fullmatch(text)
@@ -98,19 +130,11 @@ class TimeParser:
         }
         return orders.pop() if len(orders) == 1 else None
 
-    def _local_s(self, moment: datetime) -> float:
+    def _local_zone(self) -> tzinfo:
         if self._zone is None:
             log.warning("%s: times without an offset are taken as UTC; see --timezone", self._name)
             self._zone = UTC
-        epoch_s = moment.replace(tzinfo=self._zone).timestamp()
-        if (
-            self._zone is not UTC
-            and moment.replace(tzinfo=self._zone, fold=1).timestamp() != epoch_s
-        ):
-            raise ValueError(
-                f"its offset too, since the clocks of {self._zone} change at this time"
-            )
-        return epoch_s
+        return self._zone
 
 
 def _from_iso(text: str) -> datetime | None:

@@ -1,0 +1,63 @@
+"""What a user can say about a history's columns."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from dlr.adapters.tables import ReadOptions, Row
+from dlr.settings.sources import UNITS
+from dlr.telemetry.sources import RAW_SENTINELS
+
+MISSING_WORDS = frozenset(("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "--"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The keys of the mappings are our own column names."""
+
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The file's names. Several make a `time` from its parts, or list a current's phases."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    scales: Mapping[str, float] = field(default_factory=dict)
+    """Applied before the unit."""
+    missing: Collection[str] = ()
+    """Numbers or words that the file writes in place of a reading."""
+    year: int | None = None
+    """Into which a typical year is put."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def value_reader(
+        self, columns: Mapping[str, Sequence[str]]
+    ) -> Callable[[Row], dict[str, float]]:
+        """A function that reads these quantities from a row, in our units."""
+        words = MISSING_WORDS | {code.casefold() for code in self.missing}
+        codes = {*RAW_SENTINELS, *map(_number, self.missing)}
+        plan = [
+            (quantity, names, self.scales.get(quantity, 1.0), *self._conversion(quantity))
+            for quantity, names in columns.items()
+        ]
+
+        def read(row: Row) -> dict[str, float]:
+            values = {}
+            for quantity, names, scale, offset, factor in plan:
+                value = row.number(names[0], words) if len(names) == 1 else worst_phase(row, names)
+                if value is not None and value not in codes:
+                    values[quantity] = (value * scale + offset) * factor
+            return values
+
+        def worst_phase(row: Row, names: Sequence[str]) -> float | None:
+            """One missing phase spoils all: it may be the largest."""
+            phases = [row.number(name, words) for name in names]
+            known = [phase for phase in phases if phase is not None and phase not in codes]
+            return max(known, key=abs) if len(known) == len(names) else None
+
+        return read
+
+    def _conversion(self, quantity: str) -> tuple[float, float]:
+        return UNITS[quantity][self.units[quantity]] if quantity in self.units else (0, 1)
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return None

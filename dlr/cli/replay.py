@@ -1,0 +1,112 @@
+"""`dlr replay`: what dynamic ratings would have been, over a history of weather and currents."""
+
+import argparse
+import logging
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from dlr.adapters.tables.options import zone_named
+from dlr.cli.config_option import add_config_option
+from dlr.cli.progress import Progress
+from dlr.cli.replay_options import add_history_options, opened_inputs
+from dlr.cli.table_options import add_table_options
+from dlr.errors import Fault, InputError
+from dlr.settings import Settings, load_settings
+from dlr.studies.replay.crew import dask_client
+from dlr.studies.replay.failure import ReplayError
+from dlr.studies.replay.folder import Folder
+from dlr.studies.replay.history import History
+from dlr.studies.replay.part import LINES_FILE, SECTIONS_FILE
+from dlr.studies.replay.study import REPORT_FILE, replay
+
+log = logging.getLogger(__name__)
+
+FAILED = 1
+MOST_WORKERS = 256
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s -c FILE --weather FILE [--current FILE] -o DIR [options]"
+    add_config_option(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="for the CSVs and the report",
+    )
+    add_history_options(parser)
+    parser.add_argument("--no-sections", action="store_true", help=f"leave out {SECTIONS_FILE}")
+    parser.add_argument(
+        "--keep-max-age",
+        action="store_true",
+        help="lose readings after max_age_s even where the history's rows are further apart",
+    )
+    parser.add_argument(
+        "--influxdb", action="store_true", help="also write into the configured InfluxDB"
+    )
+    dask = parser.add_argument_group("on Dask, split by line").add_mutually_exclusive_group()
+    dask.add_argument("--workers", type=_worker_count, metavar="N", help="local processes")
+    dask.add_argument("--scheduler", metavar="ADDRESS", help="such as tcp://scheduler:8786")
+    add_table_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = load_settings(arguments.config)
+    try:
+        with ExitStack() as stack:
+            _replay(arguments, settings, stack)
+    except ReplayError as error:
+        log.error("%s. No files were written", error)
+        return FAILED
+    except OSError as error:
+        place = str(error.filename or arguments.output)
+        raise InputError(Fault("", f"cannot be used: {error.strerror}", place)) from None
+    return 0
+
+
+def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack) -> None:
+    inputs = opened_inputs(arguments)
+    database = client = None
+    if arguments.influxdb:
+        from dlr.studies.replay.database import Database  # its client is slow to import
+
+        database = stack.enter_context(closing(Database(settings.influxdb)))
+    if arguments.workers or arguments.scheduler:
+        client = stack.enter_context(dask_client(arguments.workers, arguments.scheduler))
+    with Progress("Reading the history") as progress:
+        history = History(
+            settings, inputs, keep_max_age=arguments.keep_max_age, on_rows=progress.show_rows
+        )
+        stack.callback(history.close)
+
+    names = [LINES_FILE, *([] if arguments.no_sections else [SECTIONS_FILE]), REPORT_FILE]
+    read = [arguments.config, settings.sections_file, *(Path(each.file.name) for each in inputs)]
+    folder = stack.enter_context(closing(Folder(arguments.output, names, filter(None, read))))
+    with Progress("Rating") as progress:
+        findings = replay(
+            settings,
+            history,
+            folder,
+            zone=zone_named(arguments.timezone) if arguments.timezone else None,
+            wants_sections=not arguments.no_sections,
+            write_points=database.write if database else None,
+            dask_client=client,
+            on_progress=progress.show_share,
+        )
+    for note in findings.notes:
+        log.info("%s", note)
+    for warning in findings.warnings:
+        log.warning("%s", warning)
+    if arguments.no_sections and (arguments.output / SECTIONS_FILE).exists():
+        log.warning("%s is not from this replay", arguments.output / SECTIONS_FILE)
+    if database:
+        log.info("Wrote %d points to InfluxDB", database.written_points)
+    log.info("Wrote %s to %s", ", ".join(names), arguments.output)
+
+
+def _worker_count(text: str) -> int:
+    if text.isdecimal() and 1 <= int(text) <= MOST_WORKERS:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"got {text!r}, expected a number from 1 to {MOST_WORKERS}")

@@ -1,0 +1,39 @@
+"""All readings of a replay in a temporary database, which sorts them by time on disk."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TypeAlias
+
+from dlr.errors import Fault, InputError
+from dlr.rating.fleet import WEATHER_QUANTITIES
+
+QUANTITIES = (*WEATHER_QUANTITIES, "current_a")
+
+Entry: TypeAlias = tuple[float, int, Mapping[str, float]]
+"""A time, a series and its values. The series are the stations, and then the lines."""
+
+
+class Archive:
+    def __init__(self) -> None:
+        # With no name, SQLite spills to a file that vanishes with the process.
+        self._database = sqlite3.connect("")
+        self._database.execute("PRAGMA journal_mode = OFF")
+        self._database.execute(f"CREATE TABLE readings (time_s, series, {', '.join(QUANTITIES)})")
+        self._database.execute("CREATE INDEX by_time ON readings (time_s)")
+
+    def add(self, entries: Iterable[Entry]) -> None:
+        insert = f"INSERT INTO readings VALUES (?, ?{', ?' * len(QUANTITIES)})"
+        rows = ((at_s, series, *map(values.get, QUANTITIES)) for at_s, series, values in entries)
+        try:
+            with self._database:
+                self._database.executemany(insert, rows)
+        except sqlite3.OperationalError as error:
+            problem = f"the history cannot be sorted ({error}); set TMPDIR to a folder with room"
+            raise InputError(Fault("", problem)) from None
+
+    def rows(self) -> Iterator[tuple[float, int, *tuple[float | None, ...]]]:
+        """By time, and then as they were added: time, series and each of `QUANTITIES`."""
+        return self._database.execute("SELECT * FROM readings ORDER BY time_s, rowid")
+
+    def close(self) -> None:
+        self._database.close()

@@ -1,0 +1,77 @@
+"""Puts a history through the service's checks, and takes the readings of each tick."""
+
+from collections.abc import Iterator
+from heapq import merge
+from itertools import count, groupby, takewhile
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
+
+from dlr.rating.readings import Readings
+from dlr.settings import Settings
+from dlr.settings.lines import Line
+from dlr.settings.stations import Station
+from dlr.studies.replay.archive import QUANTITIES
+from dlr.studies.replay.coverage import Coverage
+from dlr.studies.replay.history import History
+from dlr.telemetry.intake import Intake
+
+# A reading that is exactly one step old must be lost, as its successor is missing; yet a step must
+# not count as a gap. So the store is read this much after each tick.
+MOMENT_S = 1e-6
+LONGEST_TICK_S = 3600.0
+
+Aged = TypeVar("Aged", Station, Line)
+
+
+class Moment(NamedTuple):
+    time_s: float
+    duration_s: float
+    """Until the next: the tick's weight in every statistic."""
+    recorded: bool
+    """False within a gap, where the service would have ticked on but the files have no row."""
+    readings: Readings
+
+
+class Feed:
+    def __init__(self, settings: Settings, history: History) -> None:
+        self._history = history
+        stations = list(map(_aged, settings.stations, history.stations))
+        lines = list(map(_aged, settings.lines, history.lines))
+        self.intake = Intake(settings.mqtt.prefix, stations, lines, telemetry=settings.telemetry)
+        self._expiries_s = set()
+        for series in (history.stations, history.lines):
+            # A second more, since a reading is still fresh at its configured age.
+            ages_s = [each.max_age_s + (not each.stretched) for each in series if each.rows]
+            self._expiries_s |= {min(ages_s), max(ages_s)} if ages_s else set()
+
+    def moments(self) -> Iterator[Moment]:
+        intake, stations = self.intake, len(self._history.stations)
+        last_s = None
+        for time_s, rows in groupby(self._history.archive.rows(), itemgetter(0)):
+            if last_s is not None:
+                yield from self._between(last_s, time_s)
+            for row in rows:
+                if row[1] < stations:
+                    pairs = zip(QUANTITIES, row[2:], strict=True)
+                    values = {key: value for key, value in pairs if value is not None}
+                    intake.take_weather(row[1], time_s, values)
+                elif (current_a := row[-1]) is not None:
+                    intake.take_current(row[1] - stations, time_s, current_a)
+            last_s = time_s
+        yield from self._between(self._history.last_s, self._history.end_s)
+
+    def _between(self, start_s: float, end_s: float) -> Iterator[Moment]:
+        """The recorded tick; then one as its readings expire, and one every hour."""
+        length_s, offset_s = end_s - start_s, 0.0
+        first_s = sorted(each for each in self._expiries_s if each < length_s)
+        hours_s = takewhile(lambda each: each < length_s, count(LONGEST_TICK_S, LONGEST_TICK_S))
+        for next_s in merge(first_s, hours_s, [length_s]):
+            if next_s > offset_s:
+                readings = self.intake.store.take_readings(start_s + offset_s + MOMENT_S)
+                yield Moment(start_s + offset_s, next_s - offset_s, not offset_s, readings)
+                offset_s = next_s
+
+
+def _aged(configured: Aged, coverage: Coverage) -> Aged:
+    age_s = coverage.max_age_s + (0.0 if coverage.stretched else 2 * MOMENT_S)
+    return configured.model_copy(update={"max_age_s": age_s})

@@ -1,0 +1,112 @@
+"""Some of the lines, taken through the history. It touches no file, so any worker can hold it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+
+import numpy as np
+
+from dlr.rating.fields import Fields, Texts, line_fields, section_fields
+from dlr.rating.fleet import Fleet
+from dlr.rating.ratings import RatingsBlock
+from dlr.rating.readings import Readings
+from dlr.rating.state import State
+from dlr.rating.tick import block_length, ticks
+from dlr.rating.timeline import stacked
+from dlr.service.outputs import RatingPoints
+from dlr.settings import Settings
+from dlr.studies.replay.alarm_count import AlarmCount
+from dlr.studies.replay.csv_rows import CsvEncoder
+from dlr.studies.replay.feed import Moment
+from dlr.studies.replay.tally import LineSummary, Tally
+from dlr.thermal.arrays import Bools
+
+LINES_FILE, SECTIONS_FILE = "lines.csv", "sections.csv"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    settings: Settings
+    zone: tzinfo
+    """Of the month-by-hour map."""
+    has_currents: bool
+    wants_sections: bool
+    wants_points: bool
+
+
+@dataclass
+class Output:
+    """Of the recorded ticks of a batch."""
+
+    headers: dict[str, bytes] = field(default_factory=dict)
+    rows: dict[str, list[bytes]] = field(default_factory=dict)
+    """By file, an entry for each tick."""
+    points: list[bytes] = field(default_factory=list)
+
+
+class Part:
+    def __init__(self, job: Job, lines: slice) -> None:
+        self._lines = lines
+        self._fleet = fleet = Fleet(job.settings, job.settings.lines[lines])
+        self._state, self._batches = State.initial(fleet), 0
+        alarms = AlarmCount(job.settings, fleet) if job.has_currents else None
+        self._tally = Tally(fleet, job.zone, alarms)
+        self._points = RatingPoints(fleet) if job.wants_points else None
+        self._encoders = {LINES_FILE: CsvEncoder({"line": fleet.lines.ids})}
+        if job.wants_sections:
+            line_ids = [fleet.lines.ids[row] for row in fleet.sections.line.tolist()]
+            tags = {"line": line_ids, "section": fleet.sections.ids}
+            self._encoders[SECTIONS_FILE] = CsvEncoder(tags)
+
+    def advance(self, number: int, batch: Sequence[Moment]) -> Output:
+        """Batches are numbered from 0, so that a part that was started anew cannot go unseen."""
+        if number != self._batches:
+            raise RuntimeError(f"got batch {number}, expected {self._batches}")
+        self._batches += 1
+        output, length = Output(), block_length(self._fleet)
+        for start in range(0, len(batch), length):
+            self._rate(batch[start : start + length], output)
+        return output
+
+    def summaries(self, end_s: float) -> list[LineSummary]:
+        return self._tally.summaries(end_s)
+
+    def _rate(self, moments: Sequence[Moment], output: Output) -> None:
+        times_s, durations_s, recorded, of_all = zip(*moments, strict=True)
+        readings = [Readings(each.stations, each.lines.take(self._lines)) for each in of_all]
+        block, self._state = ticks(self._fleet, times_s, readings, self._state)
+        self._tally.add(block, np.array(durations_s), self._weather_lost(readings))
+        if any(recorded):
+            self._encode(block, np.array(recorded), output)
+
+    def _weather_lost(self, readings: Sequence[Readings]) -> Bools:
+        """By tick and line. `quality` will not do, since a lost current lowers that too."""
+        fleet, stations = self._fleet, stacked([each.stations for each in readings])
+        lost = np.logical_or.reduce(
+            [
+                measured & np.isnan(getattr(stations, quantity))
+                for quantity, measured in fleet.stations.measures.items()
+            ]
+        )
+        of_sets = lost[:, fleet.sections.station_sets].any(axis=-1)
+        return fleet.by_line(np.logical_or, of_sets[:, fleet.sections.station_set])
+
+    def _encode(self, block: RatingsBlock, recorded: Bools, output: Output) -> None:
+        for name, encoder in self._encoders.items():
+            if name == LINES_FILE:
+                fields = line_fields(self._fleet, block.lines)
+            else:
+                fields = section_fields(self._fleet, block.sections)
+            output.headers[name] = encoder.header(fields)
+            rows = encoder.encode(block.times_s[recorded], _at(fields, recorded))
+            output.rows.setdefault(name, []).extend(rows)
+        if self._points:
+            indices = np.flatnonzero(recorded).tolist()
+            output.points += [self._points.encode(block.at(index)) for index in indices]
+
+
+def _at(fields: Fields, times: Bools) -> Fields:
+    return {
+        name: Texts(each.codes[times], each.labels) if isinstance(each, Texts) else each[times]
+        for name, each in fields.items()
+    }
