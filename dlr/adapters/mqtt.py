@@ -1,6 +1,7 @@
 """A connection to the broker that makes and remakes itself."""
 
 import logging
+import ssl
 import sys
 import threading
 import time
@@ -15,6 +16,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from dlr.errors import Fault, InputError
 from dlr.logs import Condition, Throttle
 from dlr.settings.connections import Mqtt
+from dlr.settings.tls import tls_context
 
 logger = logging.getLogger(__name__)
 
@@ -45,6 +47,7 @@ class MqttLink:
         self._receive, self._on_ready = receive, on_ready
         self._topic_filters = list(dict.fromkeys(topic_filters))
         self._unanswered: dict[int | None, Sequence[str]] = {}
+        self._refused: set[str] = set()
         self._in_session = False
         self._subscribing = threading.Lock()
         self._broker = f"the MQTT broker at {settings.host}:{settings.port}"
@@ -68,7 +71,10 @@ class MqttLink:
 
     @property
     def problem(self) -> str | None:
-        return self._trouble.message
+        if self._trouble.message or not (refused := sorted(self._refused.copy())):
+            return self._trouble.message
+        others = f" and {len(refused) - 1} more" if len(refused) > 1 else ""
+        return f"Subscription to {refused[0]!r}{others} refused by {self._broker}"
 
     def start(self) -> None:
         self._client.connect_async(self._settings.host, self._settings.port, KEEPALIVE_S)
@@ -85,6 +91,7 @@ class MqttLink:
         with self._subscribing:
             before, wanted = set(self._topic_filters), dict.fromkeys(topic_filters)
             self._topic_filters = list(wanted)
+            self._refused &= wanted.keys()
             if self._in_session:
                 self._subscribe([each for each in wanted if each not in before])
                 for batch in _batches(sorted(before - wanted.keys())):
@@ -110,6 +117,7 @@ class MqttLink:
         with self._subscribing:
             self._in_session = True
             self._unanswered.clear()
+            self._refused.clear()
             self._subscribe(self._topic_filters)
             ready = not self._topic_filters
         if ready:
@@ -128,6 +136,7 @@ class MqttLink:
             ready = not self._unanswered and not self.connected
         for topic_filter, reason in zip(batch, reasons, strict=False):
             if reason.is_failure:
+                self._refused.add(topic_filter)
                 message = f"Subscription to {topic_filter!r} refused by {self._broker}"
                 self._throttle.warn(topic_filter, message)
         if ready:
@@ -136,7 +145,7 @@ class MqttLink:
     def _become_ready(self) -> None:
         if self._status_topic:
             self._client.publish(self._status_topic, "online", qos=1, retain=True)
-        if self.problem is None:
+        if self._trouble.message is None:
             logger.info("Connected to %s", self._broker)
         self._trouble.clear(f"Connected to {self._broker}")
         self._connected.set()
@@ -148,7 +157,12 @@ class MqttLink:
 
     def _on_connect_fail(self, _: Client, __: Any) -> None:
         # paho passes no cause, but calls this while it handles the exception.
-        self._trouble.report(f"Cannot reach {self._broker}: {sys.exception()}; retrying")
+        error = sys.exception()
+        if isinstance(error, ssl.SSLCertVerificationError):
+            problem = f"Cannot trust the certificate of {self._broker}: {error.verify_message}"
+        else:
+            problem = f"Cannot reach {self._broker}: {error}"
+        self._trouble.report(f"{problem.rstrip('.')}; retrying")
 
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         was_connected = self.connected
@@ -158,8 +172,10 @@ class MqttLink:
             return
         if was_connected:
             self._trouble.report(f"Lost {self._broker}; reconnecting")
-        elif self.problem is None:
-            self._trouble.report(f"Dropped by {self._broker}: {reason}; does it expect TLS?")
+        elif self._trouble.message is None:
+            tls = self._settings.uses_tls
+            wish = "a client certificate that it trusts (mqtt.cert_file)" if tls else "TLS"
+            self._trouble.report(f"Dropped by {self._broker}: {reason}; does it expect {wish}?")
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         try:
@@ -185,8 +201,9 @@ def _client(settings: Mqtt) -> Client:
         client.username_pw_set(settings.username, password)
     if settings.uses_tls:
         try:
-            client.tls_set(str(settings.ca_file) if settings.ca_file else None)
-        except OSError as error:
-            problem = f"got {str(settings.ca_file)!r}, expected certificates in PEM form ({error})"
-            raise InputError(Fault("mqtt.ca_file", problem)) from None
+            context = tls_context(settings.ca_file, settings.cert_file, settings.key_file)
+        except InputError as error:
+            faults = (Fault(f"mqtt.{fault.key}", fault.problem) for fault in error.faults)
+            raise InputError(*faults) from None
+        client.tls_set_context(context)
     return client

@@ -4,20 +4,42 @@ import argparse
 from collections import Counter
 
 from dlr.cli.config_option import add_config_option
+from dlr.cli.durations import positive_seconds
+from dlr.errors import Fault, InputError
 from dlr.settings import Settings, load_settings
+
+LISTEN_S = 10.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_option(parser)
+    parser.add_argument(
+        "--connect",
+        action="store_true",
+        help="try the broker and the database, and list what each sensor sends; writes nothing",
+    )
+    parser.add_argument(
+        "--duration",
+        type=positive_seconds,
+        metavar="S",
+        help=f"with --connect, listen for this many seconds (default: {LISTEN_S:g})",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    summary = _summary(load_settings(arguments.config))
+    if arguments.duration and not arguments.connect:
+        raise InputError(Fault("--duration", "expected --connect beside it"))
+    settings = load_settings(arguments.config)
+    summary = _summary(settings)
     print(f"{arguments.config} is valid.")
     width = max(map(len, summary))
     for heading, text in summary.items():
         print(f"  {heading:{width}}  {text}")
-    return 0
+    if not arguments.connect:
+        return 0
+    from dlr.cli.check_connections import check_connections  # its clients are slow to import
+
+    return 0 if check_connections(settings, arguments.duration or LISTEN_S) else 1
 
 
 def _summary(settings: Settings) -> dict[str, object]:

@@ -7,14 +7,14 @@ import math
 def add_duration_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--duration",
-        type=_seconds,
+        type=positive_seconds,
         default=math.inf,
         metavar="S",
         help="stop after this many seconds (default: run until interrupted)",
     )
 
 
-def _seconds(text: str) -> float:
+def positive_seconds(text: str) -> float:
     try:
         if (seconds := float(text)) > 0:
             return seconds

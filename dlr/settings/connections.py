@@ -5,9 +5,10 @@ from ipaddress import IPv6Address
 from typing import Annotated
 from urllib.parse import SplitResult, urlsplit
 
-from pydantic import AfterValidator, Field, SecretStr, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from dlr.settings.base import Label, Model, RelativePath
+from dlr.settings.secrets import FiledPassword, FiledToken, PasswordFile, TokenFile
 
 MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 BUCKET_DEFAULTS = {"org": "grid", "bucket": "dlr"}
@@ -65,13 +66,7 @@ def _listen_address(address: str) -> str:
     return address
 
 
-def _header_secret(secret: SecretStr) -> SecretStr:
-    if not re.fullmatch(r"[!-~]([ -~]*[!-~])?", secret.get_secret_value()):
-        raise ValueError("expected ASCII text on one line, with no space at either end")
-    return secret
-
-
-def _beside_a_username(password: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+def _beside_a_username(password: object, info: ValidationInfo) -> object:
     if password is not None and _left_out("username", info):
         raise ValueError("expected `username` beside it")
     return password
@@ -82,8 +77,18 @@ def _left_out(key: str, info: ValidationInfo) -> bool:
     return key in info.data and info.data[key] is None
 
 
-Token = Annotated[SecretStr, AfterValidator(_header_secret)]
-Password = Annotated[SecretStr | None, AfterValidator(_beside_a_username)]
+def _only_with_tls(plain: str) -> AfterValidator:
+    def validate(file: object, info: ValidationInfo) -> object:
+        if file and urlsplit(info.data.get("url", "")).scheme == plain:
+            raise ValueError(
+                f"expected an {plain}s:// `url` beside it; {plain}:// is not encrypted"
+            )
+        return file
+
+    return AfterValidator(validate)
+
+
+BESIDE_A_USERNAME = AfterValidator(_beside_a_username)
 
 
 class Mqtt(Model):
@@ -91,15 +96,18 @@ class Mqtt(Model):
     client_id: Label = "dlr"
     prefix: Annotated[Label, AfterValidator(_topic_prefix)] = "dlr"
     username: str | None = None
-    password: Password = None
-    ca_file: RelativePath | None = None
+    password_file: Annotated[PasswordFile | None, BESIDE_A_USERNAME] = None
+    password: Annotated[FiledPassword, BESIDE_A_USERNAME] = None
+    ca_file: Annotated[RelativePath | None, _only_with_tls("mqtt")] = None
+    cert_file: Annotated[RelativePath | None, _only_with_tls("mqtt")] = None
+    key_file: RelativePath | None = None
 
-    @field_validator("ca_file")
+    @field_validator("key_file")
     @classmethod
-    def _only_with_tls(cls, ca_file: object, info: ValidationInfo) -> object:
-        if ca_file and urlsplit(info.data.get("url", "")).scheme == "mqtt":
-            raise ValueError("expected an mqtts:// `url` beside it; mqtt:// is not encrypted")
-        return ca_file
+    def _only_with_a_certificate(cls, key_file: object, info: ValidationInfo) -> object:
+        if key_file and _left_out("cert_file", info):
+            raise ValueError("expected `cert_file` beside it")
+        return key_file
 
     @property
     def host(self) -> str:
@@ -124,10 +132,13 @@ class InfluxDb(Model):
     url: Annotated[str, AfterValidator(_database_url)] = "http://localhost:8086"
     database: Label | None = None
     username: str | None = None
-    password: Password = None
+    password_file: Annotated[PasswordFile | None, BESIDE_A_USERNAME] = None
+    password: Annotated[FiledPassword, BESIDE_A_USERNAME] = None
     org: Label | None = Field(default=None, validate_default=True)
     bucket: Label | None = Field(default=None, validate_default=True)
-    token: Token | None = None
+    token_file: TokenFile | None = None
+    token: FiledToken = None
+    ca_file: Annotated[RelativePath | None, _only_with_tls("http")] = None
 
     @field_validator("username")
     @classmethod
@@ -136,7 +147,7 @@ class InfluxDb(Model):
             raise ValueError("expected `database` beside it (1.x); 2.x and 3 take a `token`")
         return username
 
-    @field_validator("org", "bucket", "token")
+    @field_validator("org", "bucket", "token_file", "token")
     @classmethod
     def _only_without_a_database(cls, value: object, info: ValidationInfo) -> object:
         if info.data.get("database") is None:
@@ -151,7 +162,8 @@ class InfluxDb(Model):
 
 class Http(Model):
     listen: Annotated[str, AfterValidator(_listen_address)] = "127.0.0.1:8080"
-    token: Token | None = None
+    token_file: TokenFile | None = None
+    token: FiledToken = None
 
     @property
     def host(self) -> str:

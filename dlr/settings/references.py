@@ -4,7 +4,6 @@ They read the data as written, passing over whatever has the wrong shape, so tha
 come in the same run as those of single values.
 """
 
-import ssl
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from difflib import get_close_matches
@@ -17,8 +16,10 @@ from pydantic import TypeAdapter, ValidationError
 from dlr.catalogue import all_conductors, normalised_name
 from dlr.errors import InputError
 from dlr.settings.conductors import OwnConductor
-from dlr.settings.connections import Mqtt
+from dlr.settings.connections import InfluxDb, Mqtt
 from dlr.settings.problems import KeyPath, Problem, child, wrong_value
+from dlr.settings.tls import tls_context
+from dlr.settings.topic_filters import TopicFilters
 from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
 
 Entry = tuple[KeyPath, Mapping[str, Any]]
@@ -41,6 +42,7 @@ def reference_problems(
     yield from repeats(conductors, "name", lambda name, _: normalised_name(name))
     yield from _conductor_problems(conductors)
     yield from _certificate_problems(data, folder)
+    yield from _source_problems(data, stations, lines)
     if has_all_sections and _is_blank(data.get("lines")):
         yield Problem(("lines",), "got none, expected at least one line, here or in sections_file")
 
@@ -129,17 +131,38 @@ def _conductor_problems(conductors: list[Entry]) -> Iterator[Problem]:
 
 
 def _certificate_problems(data: Mapping[str, Any], folder: Path) -> Iterator[Problem]:
-    given = child(data.get("mqtt"), "ca_file")
-    try:
-        if ca_file := Mqtt.model_validate(data.get("mqtt"), context={"folder": folder}).ca_file:
-            ssl.create_default_context(cafile=ca_file)
-    except ValidationError:
-        return  # reported with the other single values
-    except ssl.SSLError:
-        yield wrong_value(("mqtt", "ca_file"), given, "expected certificates in PEM format")
-    except OSError as error:
-        expected = f"expected a file that can be read: {error.strerror}"
-        yield wrong_value(("mqtt", "ca_file"), given, expected)
+    for key, model in (("mqtt", Mqtt), ("influxdb", InfluxDb)):
+        try:
+            server = model.model_validate(data.get(key), context={"folder": folder})
+            files = server.model_dump(include={"ca_file", "cert_file", "key_file"})
+            if any(files.values()):
+                tls_context(**files)
+        except InputError as error:
+            for fault in error.faults:
+                yield wrong_value((key, fault.key), child(data[key], fault.key), fault.problem)
+        except ValidationError:
+            continue  # reported with the other single values
+
+
+def _source_problems(
+    data: Mapping[str, Any], stations: list[Entry], lines: list[Entry]
+) -> Iterator[Problem]:
+    """A rating has a `current_a`, and a forecast a wind: neither may come back as a reading."""
+    topics = {
+        path: topic
+        for owner in stations + lines
+        for path, source in _entries(*owner, "sources")
+        if (topic := _text(source.get("topic")))
+    }
+    filters = TopicFilters(topics.values())
+    prefix = _text(child(data.get("mqtt"), "prefix")) or Mqtt().prefix
+    reserved = [f"{prefix}/rating/{each}" for each in _texts(lines, "id")]
+    reserved += [f"{prefix}/forecast/{each}" for each in _texts(stations, "id")]
+    clashes = {topic: own for own in reserved for topic in filters.matching(own)}
+    for path, topic in topics.items():
+        if topic in clashes:
+            expected = f"expected a topic that does not match dlr's own {clashes[topic]!r}"
+            yield wrong_value((*path, "topic"), topic, expected)
 
 
 @cache

@@ -41,12 +41,16 @@ def _expression(text: str) -> str:
 
 
 def _check_functions(node: Any) -> None:
-    """JMESPath itself finds a misspelt function only when a message reaches it."""
+    """JMESPath itself finds a wrong call only when a message reaches it."""
     if not isinstance(node, dict):
         return
-    known = Functions.FUNCTION_TABLE  # type: ignore[attr-defined]
-    if node["type"] == "function_expression" and node["value"] not in known:
-        raise ValueError(f"expected only functions of JMESPath{suggestion(node['value'], known)}")
+    if node["type"] == "function_expression":
+        known, name = Functions.FUNCTION_TABLE, node["value"]
+        if name not in known:
+            raise ValueError(f"expected only functions of JMESPath{suggestion(name, known)}")
+        signature = known[name]["signature"]
+        if len(node["children"]) != len(signature) and not signature[-1].get("variadic"):
+            raise ValueError(f"expected {len(signature)} argument(s) for {name}; a list is [a, b]")
     for inner in node["children"]:
         _check_functions(inner)
 

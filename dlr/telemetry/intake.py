@@ -5,7 +5,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from dlr.errors import suggestion
 from dlr.logs import Throttle
@@ -15,7 +15,7 @@ from dlr.settings.telemetry import Telemetry
 from dlr.telemetry.ammeter import Ammeter
 from dlr.telemetry.memory import memory_of, recall_into
 from dlr.telemetry.payload import decode
-from dlr.telemetry.plausibility import DEFAULT_TELEMETRY, checked_stamp_s, checked_value
+from dlr.telemetry.plausibility import DEFAULT_TELEMETRY, Arrival, checked_stamp_s, checked_value
 from dlr.telemetry.refusal import Cause, RefusalError, quoted
 from dlr.telemetry.routes import Route, Routes
 from dlr.telemetry.sensor import Sensor
@@ -24,12 +24,6 @@ from dlr.telemetry.status import Refusal, SensorStatus
 from dlr.telemetry.store import ReadingStore
 
 logger = logging.getLogger(__name__)
-
-
-class Arrival(NamedTuple):
-    topic: str
-    time_s: float
-    retained: bool = False
 
 
 class Intake:
@@ -47,7 +41,9 @@ class Intake:
         """`own_topics_only` is for a shard, which must not hear the stations of the others."""
         self.store = ReadingStore(stations, lines, telemetry)
         self._prefix, self._telemetry = prefix, telemetry
-        self._routes = Routes(prefix, self.store, own_topics_only=own_topics_only)
+        self._routes = Routes(
+            prefix, self.store, telemetry.clock_lead_s, own_topics_only=own_topics_only
+        )
         self.topic_filters = self._routes.topic_filters
         self.messages_taken = 0
         """Messages of which at least one field was used."""
@@ -127,7 +123,7 @@ class Intake:
         return memory_of(self.store)
 
     def recall(self, memory: Mapping[str, Any]) -> None:
-        recall_into(self.store, memory)
+        self._last_arrival_s = max(self._last_arrival_s, recall_into(self.store, memory))
 
     def _read_own(self, arrival: Arrival, route: Route, message: Any) -> bool:
         if not isinstance(message, dict):
@@ -137,8 +133,7 @@ class Intake:
             message = {"current_a": message}
         if route.sensors.keys().isdisjoint(message):
             raise _no_known_field(message, list(route.sensors))
-        lead_s = self._telemetry.clock_lead_s
-        stamp_s = checked_stamp_s(message.get("time"), arrival.time_s, arrival.retained, lead_s)
+        stamp_s = checked_stamp_s(message.get("time"), arrival, self._telemetry.clock_lead_s)
         if route.ammeter:
             phases = _phases(message["current_a"])
             return self._take_current(arrival, route.ammeter, phases, stamp_s, route)
@@ -147,49 +142,20 @@ class Intake:
     def _read_source(
         self, arrival: Arrival, route: Route, reader: SourceReader, message: Any
     ) -> bool:
-        stamped: list[tuple[float, dict[str, Any]]] = []
-        lead_s = self._telemetry.clock_lead_s
-        for record in reader.records(message):
-            if found := self._fields_of(arrival, route, reader, record):
-                try:
-                    given = reader.time_of(record)
-                    stamp_s = checked_stamp_s(
-                        given, arrival.time_s, arrival.retained, lead_s, reader.zone
-                    )
-                    stamped.append((stamp_s, found))
-                except RefusalError as refusal:
-                    self._refuse(arrival, refusal, [route.sensors[each] for each in found])
-        stamped.sort(key=lambda pair: pair[0])
-        if not route.ammeter:
-            return (
-                sum(
-                    self._take_weather(arrival, route.sensors, found, stamp_s, reader)
-                    for stamp_s, found in stamped
-                )
-                > 0
-            )
-        phases_at: dict[float, list[Any]] = {}  # records of one time are the phases
-        for stamp_s, found in stamped:
-            phases_at.setdefault(stamp_s, []).extend(_phases(found["current_a"]))
-        return (
-            sum(
-                self._take_current(arrival, route.ammeter, phases, stamp_s, route)
-                for stamp_s, phases in phases_at.items()
-            )
-            > 0
-        )
+        def refuse(refusal: RefusalError, quantities: Iterable[str]) -> None:
+            self._refuse(arrival, refusal, [route.sensors[quantity] for quantity in quantities])
 
-    def _fields_of(
-        self, arrival: Arrival, route: Route, reader: SourceReader, record: Any
-    ) -> dict[str, Any]:
-        found = {}
-        for quantity, field in reader.fields.items():
-            try:
-                if (raw := field.find(record)) is not None:
-                    found[quantity] = raw
-            except RefusalError as refusal:
-                self._refuse(arrival, refusal, [route.sensors[quantity]])
-        return found
+        taken = False
+        phases_at: dict[float, list[Any]] = {}  # records of one time are the phases
+        for stamp_s, values in reader.readings(message, arrival, refuse):
+            if route.ammeter:
+                phases_at.setdefault(stamp_s, []).extend(_phases(values["current_a"]))
+            else:
+                taken |= self._take_weather(arrival, route.sensors, values, stamp_s, reader)
+        if route.ammeter:
+            for stamp_s, phases in phases_at.items():
+                taken |= self._take_current(arrival, route.ammeter, phases, stamp_s, route)
+        return taken
 
     def _take_weather(
         self,
@@ -210,7 +176,7 @@ class Intake:
                         sensor.take(checked_value(quantity, value, telemetry), stamp_s, arrival_s)
                         taken = True
                     except RefusalError as refusal:
-                        refused.append((refusal.with_traceback(None), sensor))
+                        refused.append((refusal, sensor))
                         taken |= refusal.cause is Cause.SPIKE  # which is said of the one before
         for error, sensor in refused:
             self._refuse(arrival, error, [sensor])

@@ -40,13 +40,13 @@ def memory_of(store: ReadingStore) -> dict[str, Any]:
     return {"version": 1, "stations": stations}
 
 
-def recall_into(store: ReadingStore, memory: object) -> None:
-    """Nothing recalled is fresh, and a sensor that has been heard since keeps what it has."""
+def recall_into(store: ReadingStore, memory: object) -> float:
+    """Returns the latest time in it. Nothing recalled is fresh, or displaces a newer reading."""
     try:
         stations = _Memory.model_validate(memory).stations if memory else {}
     except ValidationError:
         logger.warning("The stations' last readings cannot be read; starting without them")
-        return
+        stations = {}
     with store.lock:
         for station, sensors in zip(store.stations, store.weather, strict=True):
             for quantity, last in stations.get(station.id, {}).items():
@@ -56,3 +56,5 @@ def recall_into(store: ReadingStore, memory: object) -> None:
                     if isinstance(sensor, Anemometer):
                         sensor.unchanged_s = last.unchanged_s
                         sensor.unchanged_count = last.unchanged_count
+    times_s = (last.time_s for sensors in stations.values() for last in sensors.values())
+    return max(times_s, default=-math.inf)

@@ -2,7 +2,7 @@
 
 import math
 from datetime import UTC, tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 
 from dlr.settings.telemetry import Telemetry
 from dlr.telemetry.payload import epoch_s, number
@@ -11,6 +11,12 @@ from dlr.telemetry.refusal import Cause, RefusalError, quoted
 DEFAULT_TELEMETRY = Telemetry()
 EARLIEST_TIME_S = 946_684_800.0  # 2000-01-01: anything before it is a clock that was never set
 HOTTEST_AIR_F = 140.0
+
+
+class Arrival(NamedTuple):
+    topic: str
+    time_s: float
+    retained: bool = False
 
 
 def checked_value(quantity: str, value: Any, telemetry: Telemetry = DEFAULT_TELEMETRY) -> float:
@@ -36,10 +42,9 @@ def _unit_hint(quantity: str, value: float) -> str:
     return ""
 
 
-def checked_stamp_s(
-    value: Any, arrival_s: float, retained: bool, clock_lead_s: float, zone: tzinfo = UTC
-) -> float:
+def checked_stamp_s(value: Any, arrival: Arrival, clock_lead_s: float, zone: tzinfo = UTC) -> float:
     """The time that a reading claims, which may be a little after its arrival."""
+    _, arrival_s, retained = arrival
     if value is None:
         if retained:
             detail = "a retained message with no time may be of any age"

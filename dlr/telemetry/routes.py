@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from paho.mqtt.matcher import MQTTMatcher
-
 from dlr.settings.sources import Source
+from dlr.settings.topic_filters import TopicFilters
 from dlr.telemetry.ammeter import Ammeter
 from dlr.telemetry.sensor import Sensor
 from dlr.telemetry.sources import SourceReader
@@ -26,7 +25,10 @@ class Route:
 
 
 class Routes:
-    def __init__(self, prefix: str, store: ReadingStore, *, own_topics_only: bool) -> None:
+    def __init__(
+        self, prefix: str, store: ReadingStore, clock_lead_s: float, *, own_topics_only: bool
+    ) -> None:
+        self._clock_lead_s = clock_lead_s
         self.exact: dict[str, list[Route]] = {}
         self._patterns: dict[str, list[Route]] = {}
         for station, sensors in zip(store.stations, store.weather, strict=True):
@@ -37,33 +39,24 @@ class Routes:
             own = Route({ammeter.quantity: ammeter}, [ammeter], ammeter, feed=feed)
             self._add(f"{prefix}/current/{line.id}", own, line.sources)
 
-        self._matcher = _matcher(self._patterns)
+        self._wildcards = TopicFilters(self._patterns)
         wide = [] if own_topics_only else [f"{prefix}/weather/+", f"{prefix}/current/+"]
         patterns = list(dict.fromkeys([*wide, *self._patterns]))
         # A broker may send a message once for each filter that it matches.
-        covering = _matcher({pattern: [] for pattern in patterns})
-        self.topic_filters = patterns + [
-            topic for topic in self.exact if next(covering.iter_match(topic), None) is None
-        ]
+        covering = TopicFilters(patterns)
+        self.topic_filters = patterns + [each for each in self.exact if not covering.matching(each)]
 
     def by_wildcard(self, topic: str) -> list[Route]:
         if not self._patterns:
             return []
-        return [route for routes in self._matcher.iter_match(topic) for route in routes]
+        return [route for each in self._wildcards.matching(topic) for route in self._patterns[each]]
 
     def _add(self, own_topic: str, own: Route, sources: Sequence[Source]) -> None:
         if all(source.topic != own_topic for source in sources):
             self.exact.setdefault(own_topic, []).append(own)
         for feed, source in enumerate(sources):
-            reader = SourceReader(source)
+            reader = SourceReader(source, self._clock_lead_s)
             sensors = {quantity: own.sensors[quantity] for quantity in reader.fields}
             table = self._patterns if set(source.topic) & set("+#") else self.exact
             route = Route(sensors, list(sensors.values()), own.ammeter, reader, feed)
             table.setdefault(source.topic, []).append(route)
-
-
-def _matcher(table: Mapping[str, list[Route]]) -> MQTTMatcher:
-    matcher = MQTTMatcher()
-    for pattern, routes in table.items():
-        matcher[pattern] = routes
-    return matcher

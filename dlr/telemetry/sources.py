@@ -1,6 +1,6 @@
 """Reads a device's own payload by the paths and units of a source."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from datetime import UTC
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,10 +10,14 @@ from jmespath.exceptions import JMESPathTypeError
 
 from dlr.settings.sources import UNITS, FieldPath, Source
 from dlr.telemetry.payload import number
+from dlr.telemetry.plausibility import Arrival, checked_stamp_s
 from dlr.telemetry.refusal import Cause, RefusalError, quoted
 
 # Loggers' marks and the ends of 16- and 32-bit registers, which a scale could make plausible.
 RAW_SENTINELS = (-9999, -32_768, 32_767, 65_535, -(2**31), 2**31 - 1, 2**32 - 1)
+
+Refuse = Callable[[RefusalError, Iterable[str]], None]
+"""Is told of a fault, and of the quantities that it costs."""
 
 
 class Search:
@@ -35,12 +39,13 @@ class Search:
 
 class FieldReader:
     def __init__(self, quantity: str, field: FieldPath, sentinels: frozenset[float]) -> None:
-        self.search = Search(field.path)
+        self._search = Search(field.path)
         self._quantity, self._scale, self._sentinels = quantity, field.scale, sentinels
-        self._offset, self._factor = UNITS[quantity][field.unit] if field.unit else (0, 1)
+        conversion = UNITS[quantity][field.unit] if field.unit else (0.0, 1.0)
+        self._offset, self._factor = conversion
 
     def find(self, record: Any) -> Any:
-        found = self.search(record)
+        found = self._search(record)
         return None if isinstance(found, list) and all(each is None for each in found) else found
 
     def converted(self, raw: Any) -> float:
@@ -51,9 +56,10 @@ class FieldReader:
 
 
 class SourceReader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, clock_lead_s: float) -> None:
         sentinels = frozenset((*RAW_SENTINELS, *source.sentinels))
-        self.zone = ZoneInfo(source.timezone) if source.timezone else UTC
+        self._clock_lead_s = clock_lead_s
+        self._zone = ZoneInfo(source.timezone) if source.timezone else UTC
         self.fields = {
             quantity: FieldReader(quantity, field, sentinels)
             for quantity, field in source.fields.quantities.items()
@@ -63,14 +69,36 @@ class SourceReader:
         self._records = Search(source.records) if source.records else None
         self._where = Search(source.where) if source.where else None
 
-    def records(self, message: Any) -> Iterator[Any]:
-        """Those that `where` lets through."""
-        found = self._records(message) if self._records else [message]
-        for record in found if isinstance(found, list) else [found]:
-            if record is not None and (not self._where or _is_true(self._where(record))):
-                yield record
+    def readings(
+        self, message: Any, arrival: Arrival, refuse: Refuse
+    ) -> list[tuple[float, dict[str, Any]]]:
+        """Each record's time and unconverted values, the oldest first."""
+        records = self._records(message) if self._records else [message]
+        readings = []
+        for record in records if isinstance(records, list) else [records]:
+            values: dict[str, Any] = {}
+            try:
+                if record is None or (self._where and not _is_true(self._where(record))):
+                    continue
+                if values := self._values_of(record, refuse):
+                    given = self._time_of(record)
+                    stamp_s = checked_stamp_s(given, arrival, self._clock_lead_s, self._zone)
+                    readings.append((stamp_s, values))
+            except RefusalError as refusal:
+                refuse(refusal, values or self.fields)
+        return sorted(readings, key=lambda reading: reading[0])
 
-    def time_of(self, record: Any) -> Any:
+    def _values_of(self, record: Any, refuse: Refuse) -> dict[str, Any]:
+        values = {}
+        for quantity, field in self.fields.items():
+            try:
+                if (raw := field.find(record)) is not None:
+                    values[quantity] = raw
+            except RefusalError as refusal:
+                refuse(refusal, [quantity])
+        return values
+
+    def _time_of(self, record: Any) -> Any:
         """As the device wrote it; None for a source that has no times."""
         if not self._time or not self._find_time:
             return None

@@ -15,6 +15,9 @@ from dlr.telemetry.sensor import Sensor
 from dlr.telemetry.status import Kind, SensorStatus
 from dlr.telemetry.weather_sensors import SENSOR_TYPES, WeatherBoard
 
+STEP_TOLERANCE_S = 1.0
+"""How exactly a step of the clock is known."""
+
 
 class ReadingStore:
     """Written by the thread that receives messages, and read by the tick and the page."""
@@ -83,7 +86,8 @@ class ReadingStore:
     def shift_clock(self, step_s: float, now_s: float) -> None:
         def retimed(time_s: float) -> float:
             # What came between the step and this call is on the new clock already.
-            return min(time_s, now_s) if time_s + step_s > now_s else time_s + step_s
+            is_later = time_s + step_s > now_s + STEP_TOLERANCE_S
+            return time_s if is_later and step_s > 0 else time_s + step_s
 
         with self.lock:
             for _, sensor in self._named_sensors():

@@ -52,7 +52,7 @@ class GuardedSensor(WeatherSensor):
 
     def recall(self, value: float, time_s: float) -> None:
         """Know a reading from before a restart, without taking it for fresh."""
-        self.value, self.time_s = value, time_s
+        self.value, self.time_s, self._heard_s = value, time_s, time_s
 
     def copy_from(self, other: Self, retimed: Retimed) -> None:
         super().copy_from(other, retimed)
@@ -100,6 +100,10 @@ class Thermometer(GuardedSensor):
 class Anemometer(GuardedSensor):
     WORSE = -1
     UNKNOWN = 0.0
+    unchanged_s: float
+    unchanged_count: int
+    """The run of equal speeds that the last one ends."""
+    _window: MeanWindow
 
     def post_mean(self, time_s: float) -> None:
         self._values[self.slot], _, self._due_s[self.slot] = self._window.mean(time_s)
@@ -111,9 +115,7 @@ class Anemometer(GuardedSensor):
         self.post_mean(self.time_s)
 
     def _prepare(self, average_s: float) -> None:
-        self.unchanged_s: float = 0.0
-        self.unchanged_count: int = 0
-        """The run of equal speeds that the last one ends."""
+        self.unchanged_s, self.unchanged_count = 0.0, 0
         self._guard = JumpGuard(self._telemetry.wind_jump_ms, better=1)
         self._window = MeanWindow(average_s)
 
@@ -139,6 +141,8 @@ class Anemometer(GuardedSensor):
 
 class Vane(WeatherSensor):
     """Directions are averaged as unit vectors, so that 355° and 5° give north."""
+
+    _window: MeanWindow
 
     def post_mean(self, time_s: float) -> None:
         east, north, self._due_s[self.slot] = self._window.mean(time_s)

@@ -73,7 +73,7 @@ class InfluxWriter:
             url=settings.url,
             timeout=round(timeout_s * 1000),
             verify_ssl=True,
-            ssl_ca_cert=None,  # The system's authorities; the path of a private one goes here.
+            ssl_ca_cert=str(settings.ca_file) if settings.ca_file else None,
         )
 
     def write(self, points: bytes) -> Answer:
