@@ -69,8 +69,12 @@ def test_broker_refuses_a_client_without_the_password(port, user, password):
 
 
 def test_sensors_publish_only_readings_and_readers_nothing(port):
-    allowed = [("sensor", "dlr/weather/w"), ("sensor", "dlr/current/L1"), ("dlr", "dlr/rating/L1")]
-    forbidden = [("sensor", "dlr/rating/L1"), ("reader", "dlr/current/L1")]
+    allowed = [("sensor", f"dlr/{topic}") for topic in ("weather/w", "current/L1", "forecast/w")]
+    allowed += [
+        ("dlr", f"dlr/{each}") for each in ("rating/L1", "alarm/L1/x", "status", "status/3")
+    ]
+    forbidden = [("sensor", f"dlr/{topic}") for topic in ("rating/L1", "alarm/L1/x", "status")]
+    forbidden += [("reader", "dlr/current/L1"), ("dlr", "dlr/weather/w")]
     received, subscribed = [], []
     with login(port, "reader", PASSWORDS["reader"]) as (reader, _):
         reader.on_message = lambda _client, _userdata, message: received.append(message)
@@ -83,3 +87,20 @@ def test_sensors_publish_only_readings_and_readers_nothing(port):
         wait_until(lambda: len(received) >= len(allowed))
 
     assert [(message.payload.decode(), message.topic) for message in received] == allowed
+
+
+def test_the_service_hears_readings_and_nothing_else(port):
+    readings = ["dlr/weather/w", "dlr/current/L1", "dlr/forecast/w"]
+    received, subscribed = [], []
+    with login(port, "dlr", PASSWORDS["dlr"]) as (service, _):
+        service.on_message = lambda _client, _userdata, message: received.append(message.topic)
+        service.on_subscribe = lambda *_: subscribed.append(True)
+        service.subscribe("#", qos=1)
+        wait_until(lambda: subscribed)
+        service.publish("dlr/rating/L1", "1", qos=1).wait_for_publish(30)
+        with login(port, "sensor", PASSWORDS["sensor"]) as (sensor, _):
+            for topic in readings:
+                sensor.publish(topic, "1", qos=1).wait_for_publish(30)
+        wait_until(lambda: len(received) >= len(readings))
+
+    assert received == readings

@@ -30,7 +30,7 @@ def test_an_empty_variable_is_not_set(load, monkeypatch):
     ("name", "value", "message"),
     [
         ("DLR_INTERVAL_S", "soon", "interval_s: got 'soon', expected a whole number"),
-        ("DLR_MQTT__PASWORD", "hunter2", "mqtt.pasword: unknown key; did you mean 'password'?"),
+        ("DLR_MQTT__PASWORD", "hunter2", "mqtt.pasword: unknown key; did you mean 'password' or"),
         ("DLR_MQTT", "hunter2", "mqtt: expected JSON"),
         ("DLR_SHORT_TERM_MINUTES", "[0]", "short_term_minutes[#1]: got 0, expected at least 1"),
         ("DLR_SHORT_TERM_MINUTES", "5,15", "short_term_minutes: expected JSON"),

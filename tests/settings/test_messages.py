@@ -45,7 +45,7 @@ def test_an_id_that_cannot_be_a_topic_or_tag_is_refused(faults, fleet, line_id):
 
 def test_a_misspelt_password_is_named_without_its_value(faults, fleet):
     assert faults(fleet + f"mqtt: {{pasword: {SECRET}}}") == [
-        "dlr.yaml, line 6: mqtt.pasword: unknown key; did you mean 'password'?"
+        "dlr.yaml, line 6: mqtt.pasword: unknown key; did you mean 'password' or 'password_file'?"
     ]
 
 

@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import pytest
+
+from dlr.settings import settings_from
+from dlr.telemetry.intake import Intake
+from tests.support.grids import Bench, grid
+
+
+@pytest.fixture(scope="session")
+def intake_of():
+    def intake_of(own_topics_only=False, **keys):
+        settings = settings_from(grid(**keys), Path())
+        options = {"telemetry": settings.telemetry, "own_topics_only": own_topics_only}
+        return Intake("dlr", settings.stations, settings.lines, **options)
+
+    return intake_of
+
+
+@pytest.fixture(scope="session")
+def bench_of(intake_of):
+    """A bench whose intake has the limits of its configuration, which are the real defaults."""
+
+    def bench_of(**keys):
+        bench = Bench(**keys)
+        bench.intake = intake_of(**keys)
+        return bench
+
+    return bench_of
+
+
+@pytest.fixture
+def bench(bench_of):
+    return bench_of()
