@@ -37,7 +37,11 @@ MOST_FAULTS_LOGGED = 20
 class Service:
     """The running daemon, as a context manager. It needs no server to be up when it starts."""
 
-    def __init__(self, settings: Settings, shard: Shard | None = None) -> None:
+    def __init__(
+        self, settings: Settings, shard: Shard | None = None, *, scheduled: bool = True
+    ) -> None:
+        """Unless `scheduled`, the caller brings the time, through `receive` and `run_tick`."""
+        self._scheduled = scheduled
         self.latest: Snapshot | None = None
         self._shard = shard
         self._grid = Grid(shard.share_of(settings) if shard else settings, sharded=bool(shard))
@@ -125,7 +129,7 @@ class Service:
             settings.mqtt,
             status_topic=f"{settings.mqtt.prefix}/status{shard_level}",
             topic_filters=self._topic_filters(),
-            receive=self._receive,
+            receive=self.receive,
             on_ready=lambda: self.alarms.broker_reconnected(),
         )
         stack.callback(self._broker.close)
@@ -134,7 +138,7 @@ class Service:
             settings, grid.fleet, publish=publish, submit_points=self._sink.submit
         )
         stack.callback(self.alarms.close)
-        self._ticker = Ticker(settings.interval_s, self._tick, self._shift_clock)
+        self._ticker = Ticker(settings.interval_s, self.run_tick, self._shift_clock)
         self._web = WebApp(self)
         http = HttpServer(settings.http, self._web.app)
         stack.callback(http.close)
@@ -142,10 +146,12 @@ class Service:
 
         self.url = http.url
         logger.info("Rating %s; the page is at %s", self._workload(), self.url)
-        for part in (self._sink, self._forecaster, self.alarms, self._broker, self._ticker, http):
+        for part in (self._sink, self._forecaster, self.alarms, self._broker, http):
             part.start()
+        if self._scheduled:
+            self._ticker.start()
 
-    def _tick(self, time_s: int) -> None:
+    def run_tick(self, time_s: int) -> None:
         began_s, grid = time.perf_counter(), self._grid
         snapshot = grid.tick(time_s)
         points = grid.points.encode(snapshot.ratings)
@@ -160,6 +166,7 @@ class Service:
         self._sink.submit(points)
         self._state_file.write(grid.saved())
         self.latest = snapshot
+        logger.debug("Stored the tick of %s", iso_time(snapshot.ratings.time_s))
         if self._broker.connected:
             valid_for_s = VALID_FOR_INTERVALS * grid.settings.interval_s
             for topic, payload in rating_messages(
@@ -167,7 +174,7 @@ class Service:
             ):
                 self._broker.publish(topic, payload, retain=True)
 
-    def _receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
+    def receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
         with self._between_messages:
             if topic.startswith(self._forecaster.topic_prefix):
                 self._forecaster.receive(topic, payload, arrival_s, retained)

@@ -33,6 +33,10 @@ class Process:
                 self._command, cwd=self._folder, env=self._environment, stdout=log, stderr=log
             )
 
+    @property
+    def pid(self):
+        return self._process.pid
+
     def check_alive(self):
         assert self._process.poll() is None, f"{self._command} ended:\n{self._log.read_text()}"
 
@@ -47,6 +51,10 @@ class Process:
             self._process.wait()
 
     remove = stop
+
+    def kill(self):
+        self._process.kill()
+        self._process.wait()
 
 
 class Container:
@@ -64,12 +72,19 @@ class Container:
         else:
             self._created.start()
 
+    @property
+    def pid(self):
+        return self._created.attrs["State"]["Pid"]
+
     def check_alive(self):
         self._created.reload()
         assert self._created.status != "exited", self._created.logs().decode()
 
     def stop(self):
         self._created.stop()
+
+    def kill(self):
+        self._created.kill()
 
     def remove(self):
         self._container.stop()

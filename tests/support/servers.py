@@ -56,12 +56,21 @@ class Server:
     def __exit__(self, *_exception):
         self.close()
 
+    @property
+    def pid(self):
+        return self._runner.pid
+
     def start(self):
         self._runner.start()
         wait_until(self._is_up, TIMEOUT_S, what=self.url)
 
     def stop(self):
         self._runner.stop()
+
+    def kill(self):
+        """Like `stop`, but with no chance to tidy up."""
+        self._runner.kill()
+        self.stop()
 
     def close(self):
         self._runner.remove()

@@ -1,0 +1,155 @@
+"""The real daemon at size, between a real broker and a real database on this machine (Linux).
+
+python -m benchmarks.daemon [--sections 100000] [--rate 5000] [--seconds 60] [--write all]
+"""
+
+import argparse
+import json
+import multiprocessing
+import os
+import random
+import re
+import statistics
+import tempfile
+import time
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+
+import httpx
+from paho.mqtt.client import CallbackAPIVersion, Client
+from prometheus_client.parser import text_string_to_metric_families
+
+from benchmarks.fleets import SECTIONS_PER_LINE, fleet_keys, messages
+from tests.support.daemon import Daemon
+from tests.support.servers import InfluxDb, Mosquitto
+from tests.support.waiting import wait_until
+
+INTERVAL_S = 10
+ROUTES = ["/", "/api/v1/lines", "/api/v1/lines/L7", "/api/v1/lines/L7/history", "/api/v1/alarms"]
+ROUTES += ["/api/v1/lines/L7/what-if?current_a=1100", "/api/v1/lines/L7/forecast", "/metrics"]
+
+
+def publish(port, sections, rate, count):
+    """With QoS 1, evenly, from a process of its own."""
+    client = Client(CallbackAPIVersion.VERSION2)
+    client.max_inflight_messages_set(0)
+    client.connect("127.0.0.1", port)
+    chance, began_s, sent = random.Random(1), time.monotonic(), 0
+    while sent < count:
+        for topic, payload in messages(sections, time.time(), chance):
+            receipt = client.publish(topic, payload, qos=1)
+            if (sent := sent + 1) == count:
+                break
+            if sent % 100 == 0:
+                while not receipt.is_published():
+                    client.loop(1)
+                time.sleep(max(0, began_s + sent / rate - time.monotonic()))
+    while not receipt.is_published():
+        client.loop(1)
+
+
+def processor_s(pid):
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def peak_memory_mb(pid):
+    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+
+
+def answer_times_ms(url, while_running):
+    times_ms = {route: [] for route in ROUTES}
+    with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
+        while while_running():
+            for route in ROUTES:
+                began_s = time.perf_counter()
+                client.get(route)
+                times_ms[route].append(1000 * (time.perf_counter() - began_s))
+                time.sleep(0.1)
+    return times_ms
+
+
+def load(daemon, mosquitto, influxdb, arguments):
+    count = arguments.rate * arguments.seconds
+    last_line = f"L{arguments.sections // SECTIONS_PER_LINE - 1}"
+    ratings = mosquitto.subscribe(f"dlr/rating/{last_line}")
+    pids = {"dlr": daemon.process.pid, "InfluxDB": influxdb.pid}
+    before_s, began_s = {name: processor_s(pid) for name, pid in pids.items()}, time.monotonic()
+    sender = multiprocessing.get_context("spawn").Process(
+        target=publish, args=(mosquitto.port, arguments.sections, arguments.rate, count)
+    )
+    sender.start()
+    times_ms = answer_times_ms(daemon.url, sender.is_alive)
+    sent_s = time.monotonic() - began_s
+    wait_until(lambda: daemon.get("/healthz").json()["messages_taken"] >= count, 60)
+    took_s = time.monotonic() - began_s
+    print(f"messages: all {count} taken, {count / took_s:.0f} a second", end="")
+    print(f", the last {took_s - sent_s:.1f} s after it was sent")
+    for name, pid in pids.items():
+        print(f"{name}: {(processor_s(pid) - before_s[name]) / took_s:.2f} cores")
+    for route, each in times_ms.items():
+        print(f"GET {route}: median {statistics.median(each):.0f} ms, slowest {max(each):.0f} ms")
+
+    stamps = [json.loads(each.payload)["time"] for each in ratings.messages]
+    stamps_s = [datetime.fromisoformat(each).timestamp() for each in stamps]
+    skipped = sum((later - earlier) / INTERVAL_S - 1 for earlier, later in pairwise(stamps_s))
+    wall_offset_s = time.time() - time.monotonic()
+    delays_s = [
+        message.timestamp + wall_offset_s - stamp_s
+        for message, stamp_s in zip(ratings.messages, stamps_s, strict=True)
+    ]
+    print(
+        f"ticks: {len(stamps)}, {skipped:.0f} skipped; on MQTT after {max(delays_s):.2f} s at most"
+    )
+    samples = {
+        sample.name: sample.value
+        for family in text_string_to_metric_families(daemon.get("/metrics").text)
+        for sample in family.samples
+    }
+    mean_s = samples["dlr_tick_seconds_sum"] / samples["dlr_tick_seconds_count"]
+    print(f"dlr_tick_seconds: {mean_s:.3f} on average")
+
+
+def way_into_database(daemon, influxdb):
+    """Follows one tick from its time to its last point."""
+
+    def health():
+        time.sleep(0.1)
+        return daemon.get("/healthz").json()
+
+    print(f"points waiting when the load ended: {health()['points_waiting']}")
+    old = health()["last_tick"]
+    stamp = wait_until(lambda: (new := health()["last_tick"]) != old and new, 60)
+    wait_until(lambda: health()["points_waiting"] == 0, 300)
+    delay_s = time.time() - datetime.fromisoformat(stamp).timestamp()
+    stored = influxdb.query(f"SELECT count(quality) FROM line, section WHERE time = '{stamp}'")
+    print(f"a tick's {sum(row['count'] for row in stored)} points stored {delay_s:.1f} s after it")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sections", type=int, default=100_000)
+    parser.add_argument("--rate", type=int, default=5000, help="messages a second")
+    parser.add_argument("--seconds", type=int, default=60)
+    parser.add_argument("--write", default="all", help="the key output.sections")
+    arguments = parser.parse_args()
+    with (
+        tempfile.TemporaryDirectory() as name,
+        Mosquitto(Path(name)) as mosquitto,
+        InfluxDb(Path(name)) as influxdb,
+    ):
+        keys = fleet_keys(Path(name), arguments.sections)
+        keys |= {"interval_s": INTERVAL_S, "output": {"sections": arguments.write}}
+        daemon = Daemon(Path(name), mosquitto.url, influxdb.settings, **keys)
+        began_s = time.monotonic()
+        with daemon:
+            wait_until(lambda: "Connected to the MQTT broker" in daemon.log, 120)
+            print(f"{arguments.sections} sections: ready in {time.monotonic() - began_s:.1f} s")
+            load(daemon, mosquitto, influxdb, arguments)
+            way_into_database(daemon, influxdb)
+            print(f"peak memory: {peak_memory_mb(daemon.process.pid):.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
