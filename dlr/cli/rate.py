@@ -12,7 +12,7 @@ from dlr.cli.output import JSON_NUMBER, Cell, Numeral, add_format_option, write_
 from dlr.cli.rate_flags import add_column_flags, flag_values
 from dlr.cli.table_options import add_table_options, read_options
 from dlr.studies.cases import remarks
-from dlr.studies.cases.columns import RESULT_COLUMNS, Kind, input_columns
+from dlr.studies.cases.columns import RESULT_COLUMNS, ROUNDED_UP, Kind, input_columns
 from dlr.studies.cases.inputs import Cases, read_cases
 from dlr.studies.cases.rating import rate_cases
 from dlr.thermal.arrays import Floats
@@ -55,8 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _result_cells(column: str, values: Floats) -> Sequence[Cell]:
-    """Each is rounded to its safe side: temperatures up, currents and times down."""
-    rounded = np.ceil if column.endswith("_c") else np.floor
+    """Each is rounded to its safe side: temperatures up, ratings and times down."""
+    rounded = np.ceil if column in ROUNDED_UP else np.floor
     cells: list[Cell] = (rounded(np.round(values * 100, 6)) / 100 + 0.0).tolist()
     return cells
 

@@ -27,6 +27,11 @@ HELP = {
     "time": "such as 2025-06-21T09:00Z; needs latitude and longitude",
     "month": "of the design sun, 1 to 12; needs latitude",
     "irradiance_wm2": "measured on the horizontal; needs time",
+    "direct_irradiance_wm2": "measured facing the sun; needs time and the diffuse one",
+    "diffuse_irradiance_wm2": "measured; needs time and the direct one",
+    "shade_factor": "the share of the direct irradiance that gets through; default: 1",
+    "surface": "stranded, smooth, contact or oval",
+    "insulation_thickness_mm": "within diameter_mm; adds surface_temperature_c with a current",
 }
 
 
@@ -71,7 +76,8 @@ def _help(column: str) -> str | None:
     if column == "method":
         return f"{', '.join(method_names())}; default: {DEFAULT_METHOD}"
     if takers := [method for method in method_names() if column in option_defaults(method)]:
-        return f"of {', '.join(takers)}; default: {option_defaults(takers[0])[column]}".lower()
+        default = str(option_defaults(takers[0])[column]).lower()
+        return f"of {', '.join(takers)}; default: {'by conductor' if default == 'nan' else default}"
     return HELP.get(column)
 
 

@@ -54,6 +54,7 @@ class Method(Rows, ABC):
     """
 
     options_type: ClassVar[type[Options]] = Options
+    uses_wind: ClassVar[bool] = True
 
     solar_w_m: Floats
     radiation_w_m: Radiator
@@ -84,6 +85,10 @@ class Method(Rows, ABC):
     def net_cooling_w_m(self, temperature_c: Floats) -> Floats:
         """The Joule heat that holds the metal at this temperature."""
         return self.surface_loss_w_m(self.surface_temperature_c(temperature_c))
+
+    def smooth_stretch_k(self, temperature_c: Floats) -> Floats:
+        """How far from this temperature a transient may stride without missing a sharp bend."""
+        return floats(np.inf)
 
     def steady_guess_c(self, heating_a2: Floats) -> Floats:
         """Where the search for the steady temperature starts; above the air's."""

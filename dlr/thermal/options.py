@@ -30,7 +30,7 @@ class Options(Rows):
     """
 
     def __post_init__(self) -> None:
-        faults = []
+        faults: list[Fault] = []
         for option in fields(self):
             try:
                 vars(self)[option.name] = _checked(option, getattr(self, option.name))

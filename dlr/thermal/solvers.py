@@ -9,7 +9,7 @@ has an exact solution. That is stable for any time step and never passes the ste
 
 import numpy as np
 
-from dlr.thermal.arrays import Floats
+from dlr.thermal.arrays import Floats, Rows
 from dlr.thermal.method import Method
 
 RUNAWAY_TEMPERATURE_C = 1500.0
@@ -20,8 +20,10 @@ SECANT_ITERATIONS = 12
 MOST_ITERATIONS = 400
 # Fractions of the way from the start to the limit. They crowd toward the limit, where the
 # conductor slows down and spends most of its time.
-PATH_FRACTIONS = (1 - np.linspace(1.0, 0.0, 9) ** 2)[:, np.newaxis]
-SHORT_TERM_ITERATIONS = 4
+PATH_FRACTIONS = (1 - np.linspace(1.0, 0.0, 13) ** 1.6)[:, np.newaxis]
+SHORT_TERM_TOLERANCE = 1e-3
+"""Relative, in the number of time constants, before the last correction."""
+LOG_TIME_CONSTANTS_RANGE = (np.log(1e-12), np.log(30.0))
 
 
 def ampacity_a(terms: Method, limit_c: Floats) -> Floats:
@@ -70,6 +72,7 @@ def temperature_after_c(
     for _ in range(MOST_ITERATIONS):
         # Cooling bends most near the air's temperature, so strides are shortest there.
         longest_k = 1.0 + 0.6 * np.sqrt(np.abs(now_c - terms.air_temperature_c))
+        longest_k = np.minimum(longest_k, terms.smooth_stretch_k(now_c))
         stride_k = np.copysign(np.minimum(np.abs(expected_k) + 0.02, longest_k), rate_k_s)
         ahead_k_s = _rate_k_s(terms, now_c + stride_k, heating_a2)
         slope_per_s = (ahead_k_s - rate_k_s) / stride_k
@@ -130,19 +133,41 @@ def short_term_rating_a(terms: Method, start_c: Floats, limit_c: Floats, seconds
 
     With one time constant τ, the heating would have to exceed that which holds the limit by
     gap / (exp(t/τ) − 1), where gap is what holds the limit less what holds the start. The real τ
-    depends only weakly on the current, so a few rounds of measuring it settle the answer.
+    mostly depends little on the current, so the logarithm of t/τ is a good unknown to search for.
     """
     path = _Path(terms, start_c, limit_c)
-    gap_a2 = path.shortfall_a2[0]
-    excess_a2 = gap_a2
-    for _ in range(SHORT_TERM_ITERATIONS):
-        time_constant_s = path.duration_s(excess_a2) / np.log1p(gap_a2 / excess_a2)
-        excess_a2 = gap_a2 / np.expm1(np.clip(seconds / time_constant_s, 1e-12, 30.0))
+    excess_a2 = path.excess_a2(_log_time_constants(path, seconds))
     at_limit = np.abs(limit_c - start_c) < 1e-6
     return terms.current_a(path.limit_a2 + np.where(at_limit, 0 * seconds, excess_a2))
 
 
-class _Path:
+def _log_time_constants(path: "_Path", seconds: Floats) -> Floats:
+    """By the secant method, falling back on bisection where the cooling has a kink."""
+    result = np.full(seconds.shape, np.nan)
+    rows = np.arange(seconds.size)
+    guess = np.zeros_like(result)
+    # Unbounded until a guess has fallen on that side.
+    low, high, previous, previous_late = guess - np.inf, guess + np.inf, guess, result.copy()
+    for iteration in range(MOST_ITERATIONS):
+        late = np.log(path.duration_s(path.excess_a2(guess)) / seconds)
+        low, high = np.where(late < 0, guess, low), np.where(late > 0, guess, high)
+        secant = guess - late * (guess - previous) / (late - previous_late)
+        trusted = (low <= secant) & (secant <= high) & (iteration < SECANT_ITERATIONS)
+        fallback = np.where(np.isfinite(high - low), (low + high) / 2, guess - late)
+        previous, previous_late = guess, late
+        guess = np.clip(np.where(trusted, secant, fallback), *LOG_TIME_CONSTANTS_RANGE)
+        result[rows] = guess
+        going = np.flatnonzero(np.abs(guess - previous) > SHORT_TERM_TOLERANCE)
+        if going.size == 0:
+            break
+        if going.size < rows.size:
+            path, rows, seconds = path.take(going), rows[going], seconds[going]
+            low, high, guess = low[going], high[going], guess[going]
+            previous, previous_late = previous[going], previous_late[going]
+    return result
+
+
+class _Path(Rows):
     """The heat terms at a few temperatures from a start to a limit; they serve every current."""
 
     def __init__(self, terms: Method, start_c: Floats, limit_c: Floats) -> None:
@@ -153,6 +178,11 @@ class _Path:
         self.shortfall_a2: Floats = self.limit_a2 - holding_a2
         self._rate_per_a2 = resistance_ohm_m / terms.heat_capacity_j_mk(temperatures_c)
         self._strides_k = np.diff(temperatures_c, axis=0)
+
+    def excess_a2(self, log_time_constants: Floats) -> Floats:
+        """The extra heating that reaches the limit in so many time constants, if τ is fixed."""
+        excess_a2: Floats = self.shortfall_a2[0] / np.expm1(np.exp(log_time_constants))
+        return excess_a2
 
     def duration_s(self, excess_a2: Floats) -> Floats:
         """From start to limit, with this much more heating than holds the limit."""

@@ -128,6 +128,48 @@ def test_a_further_method_brings_its_own_columns(rate, monkeypatch, request, cap
     assert "shade is not used: it is an option of shaded" in caplog.text
 
 
+def test_results_that_belong_to_a_method_fill_only_its_rows(rate, caplog):
+    flags = "--conductor 'AC 120/19' --air-temperature-c -5 --wind-speed-ms 5 --attack-angle-deg 90"
+    flags += " --current-a 1100 --start-temperature-c 40"
+    standard, paper, cigre = rate(flags, "method\nsto\nperimeter\ncigre601\n")
+    assert 1 < standard["estimated_time_to_limit_s"] / standard["time_to_limit_s"] < 1.05
+    assert paper["anti_icing_current_a"] == pytest.approx(451, abs=0.5)
+    assert paper["anti_icing_limit_a"] < paper["admissible_current_a"]
+    assert 0 < paper["solar_rise_k"] < 10
+    assert cigre["core_temperature_c"] > cigre["steady_temperature_c"] + 10
+    assert standard["solar_rise_k"] is paper["core_temperature_c"] is None
+    assert "gives no" not in caplog.text
+    assert "solar_rise_k" not in rate(flags)[0]
+
+
+def test_an_insulated_wire_has_a_surface_temperature(rate):
+    wire = "--diameter-mm 16 --insulation-thickness-mm 2.35 --insulation-conductivity-w-mk 0.4"
+    weather = "--air-temperature-c 25 --pressure-hpa 1000 --solar-flux-wm2 0"
+    (row,) = rate(f"{wire} --r20-ohm-km 0.363 {weather} --method covered --current-a 327.2")
+    found_c = (row["steady_temperature_c"], row["surface_temperature_c"])
+    assert found_c == pytest.approx((90, 83.11), abs=0.03)
+
+
+def test_direct_and_diffuse_irradiance_make_the_flux(rate):
+    table = "direct_irradiance_wm2,diffuse_irradiance_wm2,solar_flux_wm2\n500,100,\n,,664.159\n"
+    site = "--latitude 55 --longitude 37 --time 2025-06-21T09:00Z --shade-factor 0.7"
+    split, whole = rate(f"{WIRE} --air-temperature-c 25 {site}", table)
+    assert split["admissible_current_a"] == pytest.approx(whole["admissible_current_a"], abs=0.011)
+
+
+def test_a_method_that_ignores_the_wind_says_so(rate, caplog):
+    rate(f"{BREEZE} --method still-air")
+    assert "wind_speed_ms is not used by this method" in caplog.text
+
+
+def test_a_property_that_a_method_lacks_is_reported_beside_other_faults(run):
+    table = "method,air_temperature_c\nsto,5\ncigre601,5\nsto,500\n"
+    status, output = run("--diameter-mm 21.6 --r20-ohm-km 0.12", table)
+    assert status == 2
+    assert "line 3: wire_diameter_mm: got nothing, expected an outer wire's" in output.err
+    assert "line 4: air_temperature_c" in output.err
+
+
 def test_it_says_what_it_assumed_and_warns_of_runaway(rate, caplog):
     rate(f"{WIRE} --air-temperature-c 25 --current-a 90000", "wind_speed_ms,x\n,a\n2,b\n")
     for remark in (

@@ -15,6 +15,8 @@ from dlr.thermal.checks import faults_where
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import method_named
 
+SPLIT_IRRADIANCES = ("direct_irradiance_wm2", "diffuse_irradiance_wm2")
+
 
 @dataclass(frozen=True)
 class MethodGroup:
@@ -29,8 +31,11 @@ def checked(cases: Cases) -> tuple[Conductor, list[MethodGroup]]:
     """Every case's conductor, and the cases by method; or all the faults."""
     cases.record(_impossible_values(cases))
     _check_needs(cases)
-    conductor = _conductor(cases)
+    conductor, described = _conductor(cases)
     groups = list(_method_groups(cases))
+    if conductor is not None:
+        for group in groups:
+            _check_properties(cases, group, conductor, described)
     cases.raise_faults()
     assert conductor is not None
     return conductor, groups
@@ -45,9 +50,9 @@ def _impossible_values(cases: Cases) -> Iterator[Fault]:
         values = cases[column]
         wrong = (values < 1) | (values % 1 > 0)
         yield from faults_where(wrong, column, values, "a whole number from 1")
-    both = cases.has("solar_flux_wm2") & cases.has("irradiance_wm2")
-    expected = "either it or solar_flux_wm2"
-    yield from faults_where(both, "irradiance_wm2", cases["irradiance_wm2"], expected)
+    for column in ("irradiance_wm2", *SPLIT_IRRADIANCES):
+        both = cases.has("solar_flux_wm2") & cases.has(column)
+        yield from faults_where(both, column, cases[column], "either it or solar_flux_wm2")
 
 
 def _check_needs(cases: Cases) -> None:
@@ -55,7 +60,11 @@ def _check_needs(cases: Cases) -> None:
     needs_sun = ~has("solar_flux_wm2")
     _require(cases, "air_temperature_c", np.ones(cases.count, dtype=bool), "the air's temperature")
     _require(cases, "conductor", ~has("diameter_mm"), "a name, or diameter_mm and a resistance")
-    _require(cases, "time", needs_sun & has("irradiance_wm2"), "the time of the irradiance")
+    split = has(SPLIT_IRRADIANCES[0]) | has(SPLIT_IRRADIANCES[1])
+    for column in SPLIT_IRRADIANCES:
+        _require(cases, column, split, "both the direct and the diffuse irradiance")
+    measured = has("irradiance_wm2") | split
+    _require(cases, "time", needs_sun & measured, "the time of the irradiance")
     _require(cases, "longitude", needs_sun & has("time"), "a place for the sun at this time")
     dated = has("time") | has("month")
     _require(cases, "latitude", needs_sun & dated, "a place for the sun at this time or month")
@@ -70,8 +79,8 @@ def _require(cases: Cases, column: str, where: Bools, expected: str) -> None:
         cases.record(faults_where(missing, column, np.nan, expected))
 
 
-def _conductor(cases: Cases) -> Conductor | None:
-    """The catalogue's properties, under those that a case gives itself."""
+def _conductor(cases: Cases) -> tuple[Conductor | None, Indices]:
+    """The catalogue's properties under a case's own, for the rows that describe a conductor."""
     names, name_of_case = np.unique(cases["conductor"], return_inverse=True)
     blank = {field.name: field.default for field in fields(Conductor)}
     entries = []
@@ -93,10 +102,20 @@ def _conductor(cases: Cases) -> Conductor | None:
     _require(cases, "mass_kg_km", massless, "the mass, which start_temperature_c needs")
     rows = np.flatnonzero(described)
     try:
-        return Conductor(**{key: values[rows] for key, values in properties.items()})
+        return Conductor(**{key: values[rows] for key, values in properties.items()}), rows
     except InputError as error:
         cases.record(error.faults, rows)
-        return None
+        return None, rows
+
+
+def _check_properties(
+    cases: Cases, group: MethodGroup, conductor: Conductor, described: Indices
+) -> None:
+    """That each conductor has what its method needs."""
+    rows, in_group, in_conductor = np.intersect1d(group.rows, described, return_indices=True)
+    method = method_named(group.method)
+    options = method.options(group.options).take(in_group)
+    cases.record(method.faults(conductor.take(in_conductor), options), rows)
 
 
 def _method_groups(cases: Cases) -> Iterator[MethodGroup]:

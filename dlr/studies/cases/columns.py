@@ -34,6 +34,7 @@ SUN_COLUMNS = {
     **_numbers("latitude", "longitude", "azimuth_deg"),
     "time": Kind.TIME,
     **_numbers("month", "irradiance_wm2"),
+    **_numbers("direct_irradiance_wm2", "diffuse_irradiance_wm2", "shade_factor"),
 }
 RESULT_COLUMNS: dict[str, tuple[str, ...]] = {
     "admissible_current_a": (),
@@ -41,9 +42,27 @@ RESULT_COLUMNS: dict[str, tuple[str, ...]] = {
     "ampacity_a": ("max_temperature_c",),
     "steady_temperature_c": ("current_a",),
     "time_to_limit_s": ("current_a", "start_temperature_c"),
+    "estimated_time_to_limit_s": ("current_a", "start_temperature_c"),
     "rating_15min_a": ("start_temperature_c",),
+    "surface_temperature_c": ("current_a", "insulation_thickness_mm"),
+    "core_temperature_c": ("current_a",),
+    "solar_rise_k": ("current_a",),
+    "anti_icing_current_a": (),
+    "anti_icing_limit_a": (),
 }
 """Each with the optional inputs that it needs."""
+RESULT_METHODS = {
+    "estimated_time_to_limit_s": ("sto", "sto-table"),
+    "core_temperature_c": ("cigre601",),
+    "solar_rise_k": ("perimeter",),
+    "anti_icing_current_a": ("perimeter",),
+    "anti_icing_limit_a": ("perimeter",),
+}
+"""The results that belong to some methods only."""
+ROUNDED_UP = {column for column in RESULT_COLUMNS if column.endswith(("_c", "_k"))} | {
+    "anti_icing_current_a"
+}
+"""The results for which more is the safe side."""
 RANGES = {
     **{key: bounds for key, bounds in ARGUMENT_RANGES.items() if key in CASE_COLUMNS | SUN_COLUMNS},
     "max_temperature_c": ARGUMENT_RANGES["limit_c"],

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from dlr.adapters.tables import ReadOptions, Row, read_table
 from dlr.errors import Fault, InputError
-from dlr.studies.cases.columns import RESULT_COLUMNS, Kind, input_columns
+from dlr.studies.cases.columns import RESULT_COLUMNS, RESULT_METHODS, Kind, input_columns
 from dlr.thermal.arrays import Bools, Indices
+from dlr.thermal.icing import ICING_AIR_RANGE_C
 from dlr.thermal.methods import DEFAULT_METHOD
 
 # An array of text is as wide as its longest entry in every row.
@@ -65,6 +66,23 @@ class Cases:
 
     def methods(self) -> NDArray[np.str_]:
         return np.strings.lower(self.or_default("method", DEFAULT_METHOD))
+
+    def suit(self, result: str) -> Bools:
+        """The cases whose method and weather have such a result."""
+        suited = np.ones(self.count, dtype=bool)
+        if result in RESULT_METHODS:
+            suited &= np.isin(self.methods(), RESULT_METHODS[result])
+        if result.startswith("anti_icing"):
+            coldest_c, warmest_c = ICING_AIR_RANGE_C
+            air_c = self["air_temperature_c"]
+            suited &= (coldest_c <= air_c) & (air_c <= warmest_c)
+        return suited
+
+    def ask_for(self, result: str) -> Bools:
+        """The cases that suit this result and have its inputs."""
+        return np.asarray(
+            np.all([self.suit(result), *map(self.has, RESULT_COLUMNS[result])], axis=0)
+        )
 
     def fill(self, flags: Mapping[str, float | str]) -> None:
         """Give each flag's value to the cases that have none of their own."""

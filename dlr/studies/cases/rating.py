@@ -1,7 +1,7 @@
 """The results of all cases, by array operations for each method."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from dlr.studies.cases.checks import MethodGroup, checked
 from dlr.studies.cases.columns import RESULT_COLUMNS
 from dlr.studies.cases.inputs import Cases
 from dlr.thermal.arrays import Floats, known_or
-from dlr.thermal.balance import HeatBalance, solar_flux
+from dlr.thermal.balance import HeatBalance, HeatFlows, solar_flux
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import limit_temperatures
 
@@ -23,7 +23,7 @@ def rate_cases(cases: Cases) -> dict[str, Floats]:
     results = {
         column: np.full(cases.count, np.nan)
         for column, needs in RESULT_COLUMNS.items()
-        if all(need in cases.values for need in needs)
+        if all(need in cases.values for need in needs) and cases.suit(column).any()
     }
     for group in groups:
         try:
@@ -53,6 +53,9 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
             longitude=given("longitude", 0.0),
             time=given("time", 0.0),
             irradiance_wm2=given("irradiance_wm2"),
+            direct_irradiance_wm2=given("direct_irradiance_wm2"),
+            diffuse_irradiance_wm2=given("diffuse_irradiance_wm2"),
+            shade_factor=given("shade_factor", 1.0),
         )
         flux_wm2 = np.where(timed, live_wm2, flux_wm2)
     balance = HeatBalance(
@@ -72,16 +75,29 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
     limits = limit_temperatures(conductor)
     max_c, start_c = given("max_temperature_c"), given("start_temperature_c")
     current_a, limit_c = np.abs(given("current_a")), known_or(max_c, limits.emergency_c)
+    steady_c = cache(lambda: balance.steady_temperature(current_a))
+
+    def steady_flows() -> HeatFlows:
+        return balance.heat_flows(steady_c(), current_a)
+
     solvers: dict[str, Callable[[], Floats]] = {
         "admissible_current_a": lambda: balance.ampacity(limits.admissible_c),
         "emergency_current_a": lambda: balance.ampacity(limits.emergency_c),
         "ampacity_a": lambda: balance.ampacity(max_c),
-        "steady_temperature_c": lambda: balance.steady_temperature(current_a),
+        "steady_temperature_c": steady_c,
         "time_to_limit_s": lambda: balance.time_to_limit(start_c, current_a, limit_c),
         "rating_15min_a": lambda: balance.short_term_rating(start_c, limit_c, SHORT_TERM_S),
+        "estimated_time_to_limit_s": lambda: balance.estimated_time_to_limit(
+            start_c, current_a, limit_c
+        ),
+        "surface_temperature_c": lambda: steady_flows().surface_temperature_c,
+        "core_temperature_c": lambda: steady_flows().core_temperature_c,
+        "solar_rise_k": lambda: balance.solar_rise(current_a),
+        "anti_icing_current_a": balance.anti_icing_current,
+        "anti_icing_limit_a": balance.anti_icing_limit,
     }
     return {
-        column: solvers[column]()
-        for column, needs in RESULT_COLUMNS.items()
-        if all(cases.has(need)[group.rows].any() for need in needs)
+        column: np.where(asked, solvers[column](), np.nan)
+        for column in RESULT_COLUMNS
+        if (asked := cases.ask_for(column)[group.rows]).any()
     }

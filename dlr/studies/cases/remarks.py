@@ -12,12 +12,13 @@ from dlr.studies.cases.columns import (
 )
 from dlr.studies.cases.inputs import Cases, flag_of
 from dlr.thermal.arrays import Bools, Floats
-from dlr.thermal.methods import method_names
+from dlr.thermal.methods import method_named, method_names
 from dlr.thermal.solvers import RUNAWAY_TEMPERATURE_C
 
 
 def notes(cases: Cases) -> Iterator[str]:
     has = cases.has
+    measured = has("irradiance_wm2") | has("direct_irradiance_wm2")
     design_sun = ~has("solar_flux_wm2") & ~has("time")
     yield from _counted(
         cases,
@@ -29,7 +30,7 @@ def notes(cases: Cases) -> Iterator[str]:
             "no solar_flux_wm2: assumed the design sun, overhead": design_sun & ~has("latitude"),
             "no solar_flux_wm2: assumed the latitude's design sun": design_sun & has("latitude"),
             "no irradiance_wm2: assumed the method's sky at that time": (
-                ~has("solar_flux_wm2") & has("time") & ~has("irradiance_wm2")
+                ~has("solar_flux_wm2") & has("time") & ~measured
             ),
         },
     )
@@ -50,12 +51,14 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
         takers = [method for method in method_names() if option in option_defaults(method)]
         unused = cases.has(option) & ~np.isin(cases.methods(), takers)
         remarks[f"{option} is not used: it is an option of {', '.join(takers)}"] = unused
+    methods = cases.methods()
+    windless = np.isin(methods, [name for name in set(methods) if not method_named(name).uses_wind])
+    remarks["wind_speed_ms is not used by this method"] = windless & (cases["wind_speed_ms"] > 0)
     if "steady_temperature_c" in results:
         runaway = f"thermal runaway: steady_temperature_c is cut off at {RUNAWAY_TEMPERATURE_C:g}"
         remarks[runaway] = results["steady_temperature_c"] >= RUNAWAY_TEMPERATURE_C
     for column, values in results.items():
-        asked = np.all([cases.has(need) for need in RESULT_COLUMNS[column]], axis=0)
-        remarks[f"the method gives no {column}"] = asked & np.isnan(values)
+        remarks[f"the method gives no {column}"] = cases.ask_for(column) & np.isnan(values)
     yield from _counted(cases, remarks)
 
 

@@ -21,6 +21,7 @@ GRAVITY_M_S2 = 9.807
 STEP_FILM_RANGE_C = (-100.0, 250.0)
 """Where steps are looked for; beyond it a conductor is past every limit."""
 STEP_ITERATIONS = 4
+NEAR_STEP_K = 30.0
 LEAD_IN_PER_K = 2e-4
 """Keeps the cooling that leads up to a step rising, so that a current has one temperature."""
 
@@ -85,6 +86,11 @@ class Cigre(International):
                 )
                 convection_w_m = np.minimum(convection_w_m, np.where(ahead_k > 0, most_w_m, np.inf))
         return convection_w_m
+
+    def smooth_stretch_k(self, temperature_c: Floats) -> Floats:
+        """Short around the low step, the only one that is large."""
+        near = np.abs(temperature_c - self._low_step.surface_c) < NEAR_STEP_K
+        return np.where(near, 1.0, np.inf)
 
     @classmethod
     def faults(cls, conductor: Conductor, options: InternationalOptions) -> list[Fault]:

@@ -26,6 +26,8 @@ def quadratic_fit(power: float, range_k: Floats) -> tuple[Floats, Floats, Floats
 
 
 class ClosedForm(Covered):
+    uses_wind = False
+
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         calm = replace(weather, wind_speed_ms=floats(0.0), attack_angle_deg=floats(0.0))
         super().__init__(span, calm, options)

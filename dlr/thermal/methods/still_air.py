@@ -28,6 +28,8 @@ def heat_transfer_at_1k_w_m2k(diameter_m: Floats, air_c: Floats) -> Floats:
 
 
 class StillAir(Method):
+    uses_wind = False
+
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         super().__init__(span, weather, options)
         conductor, air_c = span.conductor, weather.air_temperature_c

@@ -34,6 +34,8 @@ def tabulated_flux_wm2(latitude: Floats, elevation_m: Floats) -> Floats:
 
 
 class StoTable(Method):
+    uses_wind = False
+
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         air_c = np.maximum(weather.air_temperature_c, COLDEST_COLUMN_C)
         super().__init__(span, replace(weather, air_temperature_c=air_c), options)
