@@ -81,6 +81,8 @@ def run(arguments: argparse.Namespace) -> int:
 
             plot_ratings(arguments.plot, air_c, currents, caption)
     log.info("rated for %s%s", bundle, weather)
+    if len(methods) > 1 and not conditions.wind_speed_ms:
+        log.info("each method has its own calm; --wind-speed-ms compares them in one wind")
     write_columns(columns, arguments.format)
     return 0
 

@@ -5,6 +5,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,8 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
 }
 SURVEYED, AT_LIMIT, GROUND = "#0072b2", "#d55e00", "#7a6a53"
+MARKERS = "os^vD+x<>"
+"""They tell apart the methods whose curves coincide."""
 MOST_AIR_CURVES = 5
 COLDEST_DRAWN_C, HOTTEST_DRAWN_C = -70.0, 300.0
 
@@ -50,9 +53,10 @@ def plot_ratings(
         for index, (name, by_method) in enumerate(tables.items()):
             admissible, emergency = panels[2 * index : 2 * index + 2]
             emergency.sharey(admissible)
-            for method, table in by_method.items():
-                admissible.plot(air_c, table.admissible_current_a, ".-", label=method)
-                emergency.plot(air_c, table.emergency_current_a, ".-", label=method)
+            for (method, table), marker in zip(by_method.items(), cycle(MARKERS), strict=False):
+                look: dict[str, Any] = {"marker": marker, "fillstyle": "none"}
+                admissible.plot(air_c, table.admissible_current_a, label=method, **look)
+                emergency.plot(air_c, table.emergency_current_a, label=method, **look)
             for axes, rating in ((admissible, "admissible"), (emergency, "emergency")):
                 axes.set(title=f"{name}: {rating} current", xlabel="air, °C", ylabel="current, A")
 

@@ -101,6 +101,11 @@ def test_a_control_character_does_not_spoil_the_workbook(form):
     assert form("xlsx", line(name="North\x01South"))["B5"].value == "North South"
 
 
+def test_a_long_line_is_printed_with_each_pair_of_rows_on_one_page(form):
+    sheet = form("xlsx", line(sections=[SECTION | {"id": f"s{index}"} for index in range(50)]))
+    assert [sheet.cell(each.id, 6).value for each in sheet.row_breaks.brk] == ["emergency"] * 2
+
+
 def test_lines_can_be_chosen(form):
     sheet = form("xlsx", line(), line("L2"), flags=["--line", "L2"])
     assert [name for name in values(sheet["B"][4:]) if name] == ["L2"]

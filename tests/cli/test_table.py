@@ -1,8 +1,16 @@
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
 import pytest
 
+from dlr.cli.main import main
 from dlr.thermal.methods import method_names
 from tests.support.commands import refusal_of, rows_of
 
+ROOT = Path(__file__).parents[2]
 AT_25 = "--from-c 25 --to-c 25"
 BREEZE = f"{AT_25} --wind-speed-ms 2 --attack-angle-deg 45 --solar-flux-wm2 0"
 
@@ -119,3 +127,17 @@ def test_a_plot_names_its_curves(capsys, tmp_path, flags, label):
 )
 def test_bad_input_is_refused(capsys, flags, cause):
     assert cause in refusal_of(capsys, f"table 'M 70' {flags}")
+
+
+@pytest.mark.parametrize("page", ["studies.md", "clearance.md"])
+def test_the_manuals_commands_print_what_it_shows(capsys, monkeypatch, tmp_path, page):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs" / page).read_text("utf-8").replace("\\\n", "")
+    examples = re.findall(r"\$ dlr ([^\n]+)\n(.+?)```", text, re.DOTALL)
+    assert examples
+    for command, shown in examples:
+        assert main(shlex.split(command)) == 0
+        assert doctest.OutputChecker().check_output(
+            shown, capsys.readouterr().out, doctest.ELLIPSIS
+        )

@@ -39,11 +39,15 @@ def workbook_bytes(form: Form) -> bytes:
     on_page_pt = 0.0
     for block in form.blocks:
         heights_pt = _draw(book, block, row)
-        if on_page_pt and on_page_pt + sum(heights_pt) > PAGE_PT:
-            sheet.row_breaks.append(Break(id=row - 1))
-            on_page_pt = 0.0
-        on_page_pt += sum(heights_pt)
-        row += len(heights_pt)
+        # A block stays on one page if it can, and otherwise each pair of rows does.
+        together = len(heights_pt) if sum(heights_pt) <= PAGE_PT else 2
+        for start in range(0, len(heights_pt), together):
+            height_pt = sum(heights_pt[start : start + together])
+            if on_page_pt and on_page_pt + height_pt > PAGE_PT:
+                sheet.row_breaks.append(Break(id=row - 1))
+                on_page_pt = 0.0
+            on_page_pt += height_pt
+            row += together
     for number, note in enumerate(form.notes, 1):
         sheet.cell(row + number, 1, f"{number}. {note}").font = Font(name=FONT, size=FONT_PT)
     _set_up(sheet, first_row)
