@@ -11,7 +11,7 @@ from dlr.rating.fleet import Fleet
 from dlr.rating.lines import static_rating_a
 from dlr.rating.weather import fallback_air_temperature_c
 from dlr.settings import Settings
-from dlr.thermal.arrays import Floats
+from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.sun import Site, Sun, beam_wm2
 
 Message = tuple[str, Any]
@@ -125,7 +125,7 @@ class SimulatedSensors:
 
 
 def _mean_air_c(sun: Sun) -> Floats:
-    return 18 + 8 * np.maximum(sun.sin_altitude, 0.0) - 0.0065 * sun.elevation_m
+    return floats(18 + 8 * np.maximum(sun.sin_altitude, 0.0) - 0.0065 * sun.elevation_m)
 
 
 def _wander(time_s: float, phases: Floats) -> Floats:

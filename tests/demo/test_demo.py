@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from itertools import pairwise
@@ -5,11 +6,15 @@ from itertools import pairwise
 import pytest
 import yaml
 
+from dlr.alarms import AlarmEngine
+from dlr.demo.service import demo_settings
 from dlr.demo.simulator import Simulator
-from dlr.demo.story import TROUBLED_LINE, Story, demo_settings
+from dlr.demo.story import TROUBLED_LINE, Story
+from tests.support.browser import chromium, expect, open_page
 from tests.support.daemon import Daemon, wait_for_message
 from tests.support.grids import NIGHT_S, Bench
 from tests.support.servers import free_port
+from tests.support.waiting import wait_until
 
 
 def play(bench, messages, times_s):
@@ -22,9 +27,9 @@ def play(bench, messages, times_s):
 
 @pytest.fixture
 def demo_grid(tmp_path):
-    settings = demo_settings(tmp_path, 1883, 8080)
+    settings = demo_settings(tmp_path, 1883, 8080, "token")
     return yaml.safe_load(
-        settings.model_dump_json(include={"stations", "lines"}, exclude_none=True)
+        settings.model_dump_json(include={"stations", "lines", "alarms"}, exclude_none=True)
     )
 
 
@@ -37,6 +42,20 @@ def test_at_any_hour_one_line_is_overloaded_within_a_minute(demo_grid, hour):
     assert regimes == ["normal", "overload", "emergency"]
     assert all(a["overload_time_s"] > b["overload_time_s"] > 0 for a, b in pairwise(troubled[20:]))
     assert {other["regime"] for each in ticks for other in each.values()} == {"normal"}
+
+
+@pytest.mark.parametrize("hour", [0, 12, 4400])
+def test_the_alarms_come_within_the_first_minute(demo_grid, hour):
+    bench = Bench(NIGHT_S + 3600 * hour, **demo_grid)
+    engine = AlarmEngine(bench.settings, bench.fleet, [])
+    raised = [
+        alarm.key
+        for _ in play(bench, Story(bench.settings, bench.start_s).messages, range(60))
+        for alarm in engine.evaluate(bench.ratings, True)
+    ]
+    kinds = [kind for line, kind in raised if line == TROUBLED_LINE]
+    assert kinds == ["approaching", "overload", "emergency", "time_low"]
+    assert ("forest-110", "telemetry_lost") in raised
 
 
 def test_the_simulators_readings_are_all_taken(demo_grid):
@@ -63,4 +82,29 @@ def test_simulate_feeds_a_running_service(mosquitto, tmp_path):
         assert (
             wait_for_message(ratings, lambda rating: rating["quality"] == "good")["current_a"] > 0
         )
+
+        def covered_hours():
+            hours = daemon.get("/api/v1/lines/L1/forecast").json()["hours"]
+            return sum(not hour["fallback"] for hour in hours)
+
+        assert wait_until(covered_hours) in (167, 168)  # a week, unless the hour has just turned
     assert "Lost" not in daemon.log
+
+
+def test_the_demos_page_says_simulated_shows_a_forecast_and_acknowledges():
+    command = [sys.executable, "-m", "dlr", "demo", "--duration", "170", "--port", str(free_port())]
+    with (
+        chromium() as browser,
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo,
+    ):
+        try:
+            address = next(line for line in demo.stdout if "Open the page" in line).split()[-1]
+            with open_page(browser, f"{address}#/line?id={TROUBLED_LINE}") as page:
+                expect(page.get_by_text("Simulated data")).to_be_visible()
+                expect(page.locator(".forecast")).to_contain_text(re.compile("covers 7[34] of 241"))
+                alarm = page.locator("tr[data-kind=overload]")
+                alarm.get_by_role("button").click()
+                page.get_by_role("dialog").get_by_role("button", name="Acknowledge").click()
+                expect(alarm).to_contain_text("Acknowledged")
+        finally:
+            demo.terminate()

@@ -9,10 +9,11 @@ export const contact = {
   /** The service's latest status. */
   status: null,
   askedAtMs: 0,
-  failed: false,
+  /** Why the latest round failed, if it did. */
+  failure: null,
 
   heard(status, askedAtMs) {
-    Object.assign(this, { status, askedAtMs, failed: false });
+    Object.assign(this, { status, askedAtMs, failure: null });
   },
 
   get silenceS() {
@@ -26,7 +27,7 @@ export const contact = {
 
   /** "waiting" for the first ratings, "live", "stale" or "lost". */
   get state() {
-    if (this.failed || this.silenceS * 1000 > SILENCE_MS) return "lost";
+    if (this.failure || this.silenceS * 1000 > SILENCE_MS) return "lost";
     if (!this.status?.time) return "waiting";
     return this.status.stale ? "stale" : "live";
   },

@@ -1,5 +1,6 @@
 // What stands around every view: alarm counts, the sign of life, and the banners.
 
+import { Refusal } from "./api.js";
 import { contact } from "./contact.js";
 import { h, render } from "./dom.js";
 import { clock, count, dateAndClock, duration, number } from "./format.js";
@@ -34,7 +35,9 @@ function banner(state, status) {
   const headline = {
     waiting: "No ratings yet",
     stale: "Ratings have stopped",
-    lost: "No connection to the service",
+    lost: contact.failure instanceof Refusal
+      ? `The service fails (HTTP ${contact.failure.status})`
+      : "No connection to the service",
   }[state];
   if (!status?.time) return h("strong", headline);
   return [

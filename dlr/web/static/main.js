@@ -47,7 +47,7 @@ async function refresh() {
     show(data);
   } catch (error) {
     if (thisRound !== round) return;
-    contact.failed = true;
+    contact.failure = error;
     console.warn(error);
   }
   redraw();

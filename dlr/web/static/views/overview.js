@@ -11,31 +11,47 @@ import {
 import { badge, condition, kindLabel, symbol } from "../widgets/severity.js";
 import { numeric, Pager, panel, searchBox, table } from "../widgets/table.js";
 import { isRunningOut, timeLeft } from "../widgets/time-left.js";
+import { trendsPanel } from "./line/trends.js";
 
 const PAGE_LINES = 50;
 const CARDS = 3;
 const ALARMS_SHOWN = 3;
+const SYMBOLS_SHOWN = 3;
+const MOST_LINES_BESIDE_A_TREND = 12;
 
 export function overview(refresh) {
   const pager = new Pager(PAGE_LINES, refresh);
   const search = searchBox("Search lines", pager);
   const [cards, summary] = [h("div.cards"), h("span.summary")];
   const [lines, alarms, more] = [h("div.scroll"), h("div"), h("a", { href: "#/alarms" })];
+  const [spare, trends] = [h("div.spare"), trendsPanel(refresh)];
   onClick(lines, "tbody tr", (row) => location.assign(lineAddress(row.dataset.key)));
   return {
     page: "lines",
     element: h("div.overview", cards,
       panel("lines", "Lines", [summary, pager.element, search], lines),
+      spare,
       panel("alarms", "Alarms", more, alarms)),
 
     // The cards have a request of their own, so that no search or paging can hide trouble.
-    load: () => Promise.all([
-      get(["lines"], { order: "urgency", limit: CARDS }),
-      get(["lines"], { order: "urgency", search: search.value, ...pager.query }),
-      get(["alarms"], { limit: ALARMS_SHOWN }),
-    ]),
+    async load() {
+      const answers = await Promise.all([
+        get(["lines"], { order: "urgency", limit: CARDS }),
+        get(["lines"], { order: "urgency", search: search.value, ...pager.query }),
+        get(["alarms"], { limit: ALARMS_SHOWN }),
+      ]);
+      const { total, lines: [first] } = answers[0];
+      if (total > MOST_LINES_BESIDE_A_TREND) return answers;
+      const trend = [get(["lines", first.id]), get(["lines", first.id, "history"])];
+      return [...answers, ...(await Promise.all(trend))];
+    },
 
-    draw([urgent, listed, active]) {
+    draw([urgent, listed, active, first, history]) {
+      if (!first) spare.replaceChildren();
+      else {
+        if (!spare.firstChild) spare.append(trends.element);
+        trends.draw(first, history, lineName(first));
+      }
       render(cards, urgent.lines.map(card));
       render(summary, summarise(contact.status));
       pager.draw(listed.total);
@@ -68,6 +84,7 @@ function card(line) {
     h("dl",
       fact("Current", `${number(line.current_a)} A`),
       fact("Admissible", `${rating(line.admissible_current_a)} A`),
+      fact("Conductor", `${number(line.conductor_temperature_c)} °C`),
       fact("Limited by", line.limiting_element)));
 }
 
@@ -96,8 +113,13 @@ const columns = () => [
   numeric("Gain", null, gain),
   { title: "Limited by", kind: "element", cell: (line) => line.limiting_element },
   { title: "Data", cell: ({ quality }) => (quality === "good" ? h("span.quiet", "good") : h("b", quality)) },
-  { title: "Alarms", kind: "symbols", cell: ({ alarms }) => alarms.map(alarmSymbol) },
+  { title: "Alarms", kind: "symbols", cell: alarmSymbols },
 ];
 
-const alarmSymbol = ({ kind, severity, state }) =>
-  h("span", { title: `${kindLabel(kind)}, ${state}`, "data-state": state }, symbol(severity));
+function alarmSymbols({ alarms }) {
+  const describe = ({ kind, state }) => `${kindLabel(kind)}, ${state}`;
+  return h("span", { title: alarms.map(describe).join("\n") },
+    alarms.slice(0, SYMBOLS_SHOWN).map(({ severity, state }) =>
+      h("span", { "data-state": state }, symbol(severity))),
+    alarms.length > SYMBOLS_SHOWN && h("small", ` +${alarms.length - SYMBOLS_SHOWN}`));
+}

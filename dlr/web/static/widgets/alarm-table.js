@@ -8,23 +8,27 @@ import { table } from "./table.js";
 
 const SYSTEM_KIND = "broker_lost";
 
-const COLUMNS = [
+const ALARM_AND_LINE = [
   {
     title: "Alarm",
     cell: ({ severity, kind, state }) =>
       badge({ severity: state === "cleared" ? "none" : severity, label: kindLabel(kind) }),
   },
-  { title: "Time", unit: "UTC", cell: ({ time }) => dateAndClock(time) },
   {
     title: "Line",
     cell: ({ line, kind }) =>
       kind === SYSTEM_KIND ? "All lines" : h("a", { href: lineAddress(line) }, line),
   },
-  { title: "Message", kind: "prose", cell: ({ message }) => message },
 ];
 
 export function alarmTable(alarms) {
-  const columns = [...COLUMNS, { title: "State", kind: "action", cell: acknowledgement }];
+  const columns = [
+    ...ALARM_AND_LINE,
+    { title: "Raised", unit: "UTC", cell: (alarm) => dateAndClock(alarm.raised_at) },
+    // Its figures are not live, and must not be read as if they were.
+    { title: "Message", kind: "prose", cell: ({ message }) => [h("small", "When raised: "), message] },
+    { title: "State", kind: "action", cell: acknowledgement },
+  ];
   const attributes = ({ line, kind, state }) => ({
     "data-key": `${line}/${kind}`, "data-kind": kind, "data-state": state,
   });
@@ -32,7 +36,12 @@ export function alarmTable(alarms) {
 }
 
 export function journalTable(entries) {
-  const columns = [...COLUMNS, { title: "Event", kind: "action", cell: event }];
+  const columns = [
+    ...ALARM_AND_LINE,
+    { title: "Time", unit: "UTC", cell: ({ time }) => dateAndClock(time) },
+    { title: "Message", kind: "prose", cell: ({ message }) => message },
+    { title: "Event", kind: "action", cell: event },
+  ];
   const attributes = ({ id, kind, state }) => ({
     "data-key": id, "data-kind": kind, "data-event": state,
   });

@@ -10,6 +10,7 @@ const PENS = {
   reference: { colour: "--faint", width: 1 },
   shade: { colour: "--shade", width: 0 },
 };
+const SHORTEST_SPAN_S = 10;
 const DARK = matchMedia("(prefers-color-scheme: dark)");
 
 export class Chart {
@@ -23,8 +24,8 @@ export class Chart {
    * `series` are `{label, pen}`. `x` has `label(value)` for the legend, `tick(value, step)` for
    * the axis, and `time` if its values are epoch seconds.
    */
-  constructor({ title, unit, series, x, stepped = false, fromZero = false }) {
-    Object.assign(this, { unit, series, x, stepped, fromZero });
+  constructor({ title, unit, series, x, stepped = false }) {
+    Object.assign(this, { unit, series, x, stepped });
     this.#area.role = "img";
     this.#area.ariaLabel = title;
     // Fonts and pens scale with the window, so a new size needs a new plot.
@@ -66,13 +67,13 @@ export class Chart {
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
       scales: {
-        x: { time: Boolean(this.x.time), range: (_plot, low, high) => [Math.min(low, high - 10), high] },
+        x: { time: Boolean(this.x.time), range: (_plot, low, high) => this.#span(low, high) },
         y: { range: (_plot, low, high) => this.#range(low, high) },
         shade: { range: [0, 1] },
       },
       axes: [
-        { ...axis, size: 1.7 * em, space: 5.5 * em, values: xTicks, incrs: this.x.steps },
-        { ...axis, size: 3.4 * em, space: 2 * em, values: yTicks },
+        { ...axis, size: 1.7 * em, space: 5.5 * em, values: xTicks },
+        { ...axis, size: 3.4 * em, space: 1.6 * em, values: yTicks },
       ],
       series: [{}, ...this.series.map(({ pen }) => this.#pen(pen, style, em / 15))],
       hooks: { setCursor: [() => this.#drawLegend()] },
@@ -86,14 +87,19 @@ export class Chart {
       ...(pen === "shade" ? { fill: paint, scale: "shade" } : { stroke: paint }),
       ...(this.stepped && { paths: uPlot.paths.stepped({ align: 1 }) }),
       width: width * scale,
+      pxAlign: pen !== "actual",
       dash: dash?.map((length) => length * scale * devicePixelRatio),
       points: { show: false },
     };
   }
 
+  #span(low, high) {
+    return [this.x.time ? Math.min(low, high - SHORTEST_SPAN_S) : low, high];
+  }
+
   #range(low, high) {
     const margin = Math.max((high - low) / 10, 2);
-    return [this.fromZero ? 0 : low - margin, high + margin];
+    return [low - margin, high + margin];
   }
 
   /** The legend gives the values under the pointer. */

@@ -39,9 +39,14 @@ export function elementsPanel(refresh) {
 
 const columns = (line, chosen) => [
   { title: "State", kind: "state", cell: (each) => badge(condition(each)) },
-  { title: "Element", cell: ({ id, limiting }) => [id, limiting && h("span.tag", "limiting")] },
+  {
+    title: "Element",
+    kind: "wrap",
+    cell: ({ id, limiting }) => [id, limiting && h("span.tag", "limiting")],
+  },
   {
     title: "Type",
+    kind: "wrap",
     cell: (each) => each.conductor ?? [words(each.kind), each.substation].filter(Boolean).join(", "),
   },
   { title: "Loading", kind: "gauge", cell: loading },

@@ -34,16 +34,17 @@ export function trendsPanel(refresh) {
       { label: "Its emergency", pen: "emergency" },
     ],
   });
-  const spans = h("span.choices");
+  const [title, spans] = [h("span"), h("span.choices")];
   let spanS = SPANS_S["1 h"];
   onClick(spans, "button", (button) => {
     spanS = Number(button.value);
     refresh();
   });
   return {
-    element: panel("trends", ["Trend ", h("small", "UTC")], spans, currents.element, temperatures.element),
+    element: panel("trends", title, spans, currents.element, temperatures.element),
 
-    draw(line, history) {
+    draw(line, history, heading = "Trend") {
+      render(title, `${heading} `, h("small", "UTC"));
       render(spans, Object.entries(SPANS_S).map(([label, value]) =>
         h("button", { value, "aria-pressed": String(value === spanS) }, label)));
       const points = withGaps(history.points, epochSeconds(line.time) - spanS);

@@ -1,0 +1,202 @@
+"""The page in a real Chromium."""
+
+import re
+import time
+
+import pytest
+
+from tests.support.browser import LAPTOP, WALL, expect, open_page
+from tests.support.grids import line, section
+from tests.web.rig import DARK_BREEZE, TOKEN
+
+MARKUP = "<script>document.title='x'<"
+TRANSFORMER = {"name": "CT-1", "admissible_a": 800, "emergency_a": 960}
+COLOURED = """() => [...document.querySelectorAll("body *")].filter((element) => {
+  if (!element.checkVisibility()) return false;
+  const style = getComputedStyle(element);
+  return [style.color, style.backgroundColor, style.fill, style.borderTopColor].some((colour) => {
+    const rgb = colour.match(/[\\d.]+/g)?.slice(0, 3) ?? [0];
+    return Math.max(...rgb) - Math.min(...rgb) > 40;
+  });
+}).length"""
+
+
+def rows(page):
+    return page.locator(".lines tbody tr")
+
+
+def test_it_is_grey_until_a_line_is_in_trouble_which_then_comes_first(serve, browser):
+    rig = serve(lines=[line(id="calm"), line(id="hot", name="Harbour")])
+    rig.tick({"calm": 600, "hot": 500})
+    with open_page(browser, rig.url) as page:
+        expect(rows(page)).to_have_text([re.compile("Normal.*calm.*600890"), re.compile("Harbour")])
+        assert page.evaluate(COLOURED) == 0
+        rig.tick({"calm": 600, "hot": 1150})
+        card = page.locator(".card").first
+        expect(card).to_have_text(re.compile(r"HarbourEmergency\d+ min \d\d s left.*Limited bys1"))
+        expect(rows(page).first.get_by_role("img", name="critical").first).to_be_visible()
+        assert page.evaluate(COLOURED) > 0
+        countdown = card.locator(".countdown")
+        expect(countdown).not_to_have_text(countdown.inner_text())  # with no further tick
+
+
+def test_five_thousand_lines_are_paged_and_searched_without_hiding_trouble(serve, browser):
+    currents_a = {f"L{number}": 300 for number in range(5000)} | {"L4321": 950}
+    rig = serve(lines=[line(id=each) for each in currents_a])
+    rig.tick(currents_a)
+    with open_page(browser, rig.url) as page:
+        expect(rows(page).first).to_contain_text("L4321")
+        page.get_by_role("button", name="Next").click()
+        expect(page.locator(".pager")).to_contain_text("51–100 of 5,000")
+        page.get_by_role("searchbox").fill("l4999")
+        expect(rows(page)).to_have_text([re.compile("L4999")])
+        expect(page.locator(".card").first).to_contain_text("L4321")
+
+
+@pytest.mark.parametrize("clock_off_s", [-86_400, 86_400])
+def test_old_numbers_never_look_live_whatever_the_browsers_clock(serve, browser, clock_off_s):
+    rig = serve()
+    rig.tick({"L1": 950})
+
+    def set_clock(page):
+        page.clock.set_system_time(time.time() + clock_off_s)
+
+    with open_page(browser, rig.url, before=set_clock) as page:
+        banner, figure = page.locator("#contact"), page.locator("td.value").nth(1)
+
+        def expect_live():
+            expect(page.locator(".card .countdown")).to_have_text(re.compile("23 h 5|24 h"))
+            expect(banner).to_be_empty()
+            expect(figure).to_have_css("text-decoration-line", "none")
+
+        def expect_not_live(words):
+            expect(banner).to_contain_text(words)
+            expect(figure).to_have_css("text-decoration-line", "line-through")
+            expect(page.locator(".card .countdown")).to_have_text("–")
+
+        expect_live()
+        rig.ticking = False
+        expect_not_live("Ratings have stopped")
+        rig.ticking = True
+        expect_live()
+        rig.server.close()
+        expect_not_live("No connection")
+        rig.serve()
+        expect_live()
+
+
+def test_a_service_that_hangs_counts_as_lost(serve, browser):
+    rig = serve()
+    rig.tick({"L1": 500})
+    with open_page(browser, rig.url) as page:
+        expect(page.locator("#pulse")).to_contain_text("Live")
+        held = []
+        page.route("**/api/v1/lines?*", lambda route: held.append(route))
+        expect(page.locator("#contact")).to_contain_text("No connection")
+        for route in held:
+            route.abort()
+
+
+def test_a_line_is_explained_and_answers_what_if(serve, browser):
+    sections = [section(), section(id="road", clearance_temperature_c=65)]
+    rig = serve(lines=[line(sections=sections, equipment=[TRANSFORMER])])
+    for _ in range(3):
+        rig.tick({"L1": 500}, DARK_BREEZE | {"wind_direction_deg": 90, "irradiance_wm2": 0})
+    with open_page(browser, rig.url) as page:
+        rows(page).click()
+        expect(page.locator("tr.limiting")).to_contain_text("CT-1limiting")
+        reasons = page.locator(".reasons")
+        expect(reasons).to_contain_text("reaches 65 °C, its limit for clearance")
+        page.locator("tr[data-key=s1]").get_by_role("button").click()
+        expect(reasons).to_contain_text("Section s1 (AC 240/32) reaches 70 °C")
+        page.get_by_label("If this line took").fill("820")
+        expect(page.locator(".verdict")).to_have_text(re.compile("20 min 00 s.*820 A.*CT-1"))
+        expect(page.locator(".forecast")).to_contain_text("No wind is credited")
+        expect(page.locator("canvas")).to_have_count(4)
+
+        rig.tick({}, weather=None, after_s=1000)
+        expect(page.locator(".verdict")).to_contain_text("No answer while the current is lost")
+        expect(reasons).to_contain_text("assumed: no wind")
+        expect(page.locator(".figures")).to_contain_text("Time leftunknown")
+        expect(page.locator(".sensors tbody tr").first).to_contain_text("Lost")
+
+
+def test_a_field_that_is_newer_than_the_page_is_shown_with_its_unit(serve, browser):
+    rig = serve(forecast={"wind_share": 0.4})
+    rig.tick({"L1": 500})
+    detail = rig.get("lines/L1")
+    detail["sections"][0]["ice_depth_m"] = 1.26
+
+    def add_field(page):
+        page.route("**/lines/L1?", lambda route: route.fulfill(json=detail))
+
+    with open_page(browser, f"{rig.url}/#/line?id=L1", before=add_field) as page:
+        expect(page.locator(".reasons")).to_contain_text("Ice depth1.3 m")
+        expect(page.locator(".forecast")).to_contain_text("40 % of the forecast wind is credited")
+
+
+def test_an_alarm_is_acknowledged_with_the_token(serve, browser):
+    rig = serve()
+    rig.tick({"L1": 850})
+    with open_page(browser, f"{rig.url}/#/alarms") as page:
+        page.locator(".alarms").get_by_role("button", name="Acknowledge").click()
+        page.get_by_label("Your name").fill("night desk")
+        page.get_by_label("Token").fill("guess")
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("dialog")).to_contain_text("The token is missing or wrong")
+        page.get_by_label("Token").fill(TOKEN)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("dialog")).to_be_hidden()
+        events = page.locator(".journal td.action")
+        expect(events).to_have_text(["Acknowledged by night desk", "Raised"])
+
+
+def test_a_lost_broker_is_one_alarm(serve, browser):
+    rig = serve(lines=[line(id=each) for each in "ABC"])
+    rig.tick(dict.fromkeys("ABC", 500))
+    rig.broker_connected = False
+    for _ in range(3):
+        rig.tick({}, weather=None, after_s=1000)
+    with open_page(browser, f"{rig.url}/#/alarms") as page:
+        expect(page.locator("#problems")).to_contain_text("The broker is not connected")
+        expect(page.locator(".alarms tbody tr")).to_have_text([re.compile("Broker lost")])
+
+
+@pytest.mark.parametrize("line_id", ["<script>", "a b&c=%2F?\"'Ж"])
+def test_ids_and_names_stay_text(serve, browser, line_id):
+    odd = line(id=line_id, name=MARKUP + "/script><img src=x>", sections=[section(id=MARKUP)])
+    rig = serve(lines=[odd])
+    rig.tick({line_id: 950})
+    with open_page(browser, rig.url) as page:
+        for link in ("Alarms", "Sensors", "Lines"):
+            page.get_by_role("navigation").get_by_text(link).click()
+            expect(page.locator("nav [aria-current]")).to_have_text(link)
+            expect(page.locator("main")).to_contain_text(line_id)
+            assert page.locator("body script, body img").count() == 0
+        page.locator(".card").click()
+        expect(page.locator("h1")).to_have_text(odd["name"])
+        expect(page.locator("tr.limiting")).to_contain_text(MARKUP)
+        assert page.locator("body script, body img").count() == 0
+
+
+def test_the_security_policy_stops_a_script_in_the_page(serve, browser):
+    page = browser.new_page()
+    page.goto(serve().url)
+    with pytest.raises(Exception, match=r"TrustedScript|Content Security Policy"):
+        page.add_script_tag(content="document.title = 'x'")
+    page.close()
+
+
+@pytest.mark.parametrize("size", [LAPTOP, WALL, (3840, 2160)])
+def test_nothing_needs_scrolling_sideways(serve, browser, size):
+    name = "Northern interconnector to the harbour substation, second circuit"
+    rig = serve(lines=[line(name=name, voltage_kv=400, sections=[section(id=name)])])
+    rig.tick({"L1": 1300})
+    too_wide = """() => [...document.querySelectorAll("html, main, .scroll, .panel")]
+        .filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.className)"""
+    with open_page(browser, rig.url, size) as page:
+        expect(rows(page)).to_have_count(1)
+        assert page.evaluate(too_wide) == []
+        page.locator(".card").click()
+        expect(page.locator("canvas")).to_have_count(4)
+        assert page.evaluate(too_wide) == []
