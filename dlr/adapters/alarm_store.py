@@ -65,13 +65,15 @@ class AlarmStore:
         self._delivered: dict[Outlet, int] = {}
         self._unsaved: deque[Entry] = deque(maxlen=most_entries)
         self._last_id = 0
-        self._behind = self._closed = False
+        self._behind = self._closed = self._unread = False
         self._disk_fault = Condition(logger, logging.ERROR)
         self._damage = Notice(logger, "The alarm journal has shown no more damage")
         try:
             self._restore()
         except (sqlite3.Error, OSError, ValidationError) as error:
             self._handle(error)
+            with suppress(OSError):
+                self._unread = path.stat().st_size > 0
 
     @property
     def problems(self) -> list[str | None]:
@@ -170,6 +172,8 @@ class AlarmStore:
 
     def _open_disk(self) -> sqlite3.Connection:
         self._path.parent.mkdir(parents=True, exist_ok=True)
+        if self._unread:  # Our ids began again, and would overwrite its entries.
+            self._set_aside(OSError("it could not be read at the start"))
         self._db = open_database(self._path, "alarm journal", FORMAT_VERSION, TABLES)
         return self._db
 
@@ -191,9 +195,7 @@ class AlarmStore:
         unreadable = isinstance(error, ValidationError)
         with suppress(OSError):
             if unreadable or is_damage(error) or (self._db and not self._path.exists()):
-                self._close_disk()
-                fate = set_aside(self._path, ValueError("a bad entry") if unreadable else error)
-                self._damage.report(f"{fate}; a new alarm journal begins")
+                self._set_aside(ValueError("an entry cannot be read") if unreadable else error)
                 return
         if needs_reopening(self._path, error):
             self._close_disk()
@@ -201,6 +203,11 @@ class AlarmStore:
             f"{self._path} cannot be written ({error}); alarms go on, but a restart would "
             "forget their changes"
         )
+
+    def _set_aside(self, error: Exception) -> None:
+        self._close_disk()
+        self._damage.report(f"{set_aside(self._path, error)}; a new alarm journal begins")
+        self._unread = False
 
 
 def _row(entry: Entry) -> tuple[int, int, str, str, bool, bytes]:

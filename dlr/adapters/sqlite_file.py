@@ -37,9 +37,8 @@ def open_database(path: Path | None, name: str, version: int, tables: str) -> sq
             )
             raise InputError(Fault("", problem, place=str(path)))
         if found == 0:
-            db.executescript(
-                f"PRAGMA auto_vacuum = FULL; BEGIN; {tables} PRAGMA user_version = {version}; COMMIT"
-            )
+            db.execute("PRAGMA auto_vacuum = FULL")
+            db.executescript(f"BEGIN; {tables} PRAGMA user_version = {version}; COMMIT")
         db.executescript(SETTINGS)
     except BaseException:
         db.close()

@@ -5,6 +5,7 @@ import random
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from http import HTTPStatus
 
 import httpx
@@ -25,6 +26,8 @@ CLOSING_S = 1.0
 # These blame the body, which will not change, and so must not hold up the alarms behind it.
 REFUSALS = (400, 409, 413, 422)
 TRIES_WHEN_REFUSED = 3
+LONGEST_ANSWER_BYTES = 4096
+NEVER_BY_PROXY = dict.fromkeys(("all://localhost", "all://127.0.0.1", "all://[::1]"))
 
 
 class Webhook:
@@ -117,17 +120,26 @@ class Webhook:
     def _post(self, url: SecretStr, body: bytes) -> None:
         headers = {"Content-Type": "application/json"}
         try:
-            self._client = self._client or httpx.Client(timeout=TIMEOUT_S)
-            # Streamed, so that an endless answer is never read.
+            self._client = self._client or httpx.Client(timeout=TIMEOUT_S, mounts=NEVER_BY_PROXY)
             with self._client.stream(
                 "POST", url.get_secret_value(), content=body, headers=headers
             ) as answer:
                 status, asked = answer.status_code, answer.headers.get("Retry-After")
+                _read_if_short(answer)
         except Exception as error:
             # The error's own text could hold the address.
             raise _NotTakenError(f"cannot be reached ({type(error).__name__})") from None
         if not HTTPStatus.OK <= status < HTTPStatus.MULTIPLE_CHOICES:
             raise _NotTakenError(f"answers HTTP {status}", status, retry_after_s(asked))
+
+
+def _read_if_short(answer: httpx.Response) -> None:
+    """Reading keeps the connection for the next alarm, but an answer could be endless."""
+    length = answer.headers.get("Content-Length", "")
+    short = length.isdecimal() and int(length) <= LONGEST_ANSWER_BYTES
+    if short or answer.status_code == HTTPStatus.NO_CONTENT:
+        with suppress(httpx.HTTPError):
+            answer.read()
 
 
 class _NotTakenError(Exception):

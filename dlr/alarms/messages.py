@@ -111,6 +111,8 @@ def _rows_of(line_of_element: Indices, line: int) -> slice:
 
 def _duration(seconds: float) -> str:
     """Rounded down, so that it never promises more time than there is."""
+    if not np.isfinite(seconds):
+        return "an unknown time"
     minutes, whole_s = divmod(int(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     parts = [(hours, "h"), (minutes, "min"), (0 if hours else whole_s, "s")]

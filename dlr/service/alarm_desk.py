@@ -104,7 +104,6 @@ class AlarmDesk:
     def reconfigure(self, settings: Settings, fleet: Fleet) -> None:
         with self._lock:
             self._engine.reconfigure(settings, fleet)
-            self._prefix = settings.mqtt.prefix
             self._webhook.url = settings.alarms.webhook_url
 
     def shift_clock(self, step_s: float) -> None:

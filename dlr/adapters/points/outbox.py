@@ -1,6 +1,5 @@
 """The stored format of points that wait: an SQLite table of chunks of line protocol."""
 
-import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -8,29 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dlr.adapters.points.lines import count_points, cut
-from dlr.errors import Fault, InputError
+from dlr.adapters.sqlite_file import open_database
 
 FORMAT_VERSION = 1
 CHUNK_BYTES = 256 * 2**10
 MEMORY_LIMIT_BYTES = 128 * 2**20
-SCHEMA = f"""
-    PRAGMA auto_vacuum = FULL;
-    BEGIN;
+TABLES = """
     CREATE TABLE chunk (
         id INTEGER PRIMARY KEY AUTOINCREMENT,  -- in order of arrival, never used twice
         point_count INTEGER NOT NULL,
         crc32 INTEGER NOT NULL,  -- SQLite would not notice a changed digit in a rating
         points BLOB NOT NULL  -- whole lines, stamped in seconds
     );
-    PRAGMA user_version = {FORMAT_VERSION};
-    COMMIT;
-"""
-# A journal that keeps its room lets delivered chunks be deleted from a full disk.
-SETTINGS = """
-    PRAGMA journal_mode = PERSIST;
-    PRAGMA journal_size_limit = 1048576;
-    PRAGMA synchronous = FULL;
-    PRAGMA secure_delete = OFF;
 """
 
 
@@ -54,29 +42,14 @@ class Outbox:
 
     def __init__(self, path: Path | None, limit_bytes: int) -> None:
         self._limit_bytes = limit_bytes
-        self._db = sqlite3.connect(
-            path or ":memory:", timeout=0.2, isolation_level=None, check_same_thread=False
-        )
+        self._db = open_database(path, "outbox", FORMAT_VERSION, TABLES)
         self._delivered_ids: set[int] = set()
         try:
-            self._prepare(path)
             totals = self._db.execute("SELECT total(point_count), total(length(points)) FROM chunk")
             self.waiting_points, self.waiting_bytes = map(int, totals.fetchone())
         except BaseException:
             self._db.close()
             raise
-
-    def _prepare(self, path: Path | None) -> None:
-        (version,) = self._db.execute("PRAGMA user_version").fetchone()
-        if version > FORMAT_VERSION:
-            problem = (
-                f"this outbox has format {version}, and this dlr reads up to {FORMAT_VERSION}; "
-                "run the newer dlr that wrote it, or move the file away"
-            )
-            raise InputError(Fault("", problem, place=str(path)))
-        if version == 0:
-            self._db.executescript(SCHEMA)
-        self._db.executescript(SETTINGS)
 
     def add(self, points: bytes) -> int:
         """Store all of the points or none; returns how many old points made room for them."""

@@ -1,0 +1,69 @@
+"""The alarm engine, or the desk, behind the real tick."""
+
+import json
+
+from dlr.alarms import AlarmEngine
+from dlr.service.alarm_desk import AlarmDesk
+from tests.support.grids import BREEZE, Bench
+
+ADMISSIBLE_A, EMERGENCY_A = 890.7, 1044.3
+STEP_S = 10
+
+
+class Watch:
+    """Ticks every 10 s, and gathers the changes."""
+
+    def __init__(self, **keys):
+        self.bench, self.at_s = Bench(**keys), 0
+        self.alarms = AlarmEngine(self.bench.settings, self.bench.fleet)
+        self.connected = True
+
+    def run(self, seconds, current_a, weather=BREEZE):
+        """The changes in so long. The current is a number, a function, or None for silence."""
+        changes = []
+        for _ in range(seconds // STEP_S):
+            amperes = current_a() if callable(current_a) else current_a
+            for line_id in self.bench.fleet.lines.ids if amperes is not None else ():
+                self.bench.send(self.at_s, f"current/{line_id}", amperes)
+            self.bench.tick(self.at_s, weather and weather | self._flutter())
+            changes += self.alarms.evaluate(self.bench.ratings, self.connected)
+            self.at_s += STEP_S
+        return changes
+
+    def _flutter(self):
+        """Too little to matter, but a reading that never changes is taken for a frozen sensor."""
+        nudge = self.at_s // STEP_S % 2 * 1e-4
+        return {key: value + nudge for key, value in BREEZE.items()}
+
+
+class DeskWatch(Watch):
+    """Gathers what the desk publishes and writes."""
+
+    def __init__(self, state_dir, **keys):
+        super().__init__(state_dir=str(state_dir), **keys)
+        self.published, self.points = [], []
+        self.open_desk()
+
+    def open_desk(self):
+        settings, fleet = self.bench.settings, self.bench.fleet
+        self.alarms = AlarmDesk(
+            settings, fleet, publish=self._publish, submit_points=self.points.append
+        )
+        self.alarms.start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.alarms.close()
+
+    def _publish(self, topic, payload):
+        if self.connected:
+            self.published.append(json.loads(payload) | {"topic": topic})
+        return self.connected
+
+
+def states(alarms):
+    """`kind state` of each alarm or payload."""
+    payloads = [each if isinstance(each, dict) else each.payload() for each in alarms]
+    return [f"{each['kind']} {each['state']}" for each in payloads]
