@@ -20,6 +20,7 @@ services:
     environment:
       DLR_MQTT__USERNAME: dlr
       DLR_MQTT__PASSWORD: ${MQTT_DLR_PASSWORD:?run ./make-env.sh}
+      DLR_HTTP__TOKEN: ${DLR_HTTP__TOKEN:?run ./make-env.sh}
       DLR_INFLUXDB__TOKEN: ${INFLUXDB_TOKEN:?run ./make-env.sh}
     volumes:
       - ./dlr:/etc/dlr:ro
@@ -80,6 +81,8 @@ services:
       INFLUXDB_TOKEN: ${INFLUXDB_TOKEN:?run ./make-env.sh}
     volumes:
       - ./grafana/datasources:/etc/grafana/provisioning/datasources:ro
+      - ./grafana/dashboards:/etc/grafana/provisioning/dashboards:ro
+      - ./grafana/alerting:/etc/grafana/provisioning/alerting:ro
       - grafana-data:/var/lib/grafana
     ports: ["127.0.0.1:3000:3000"]
     depends_on: [influxdb]

@@ -128,6 +128,7 @@ def test_service_finds_the_broker_the_database_and_its_volume(monkeypatch):
     token_variable = REQUIRED_VARIABLE.sub(r"\1", setup["DOCKER_INFLUXDB_INIT_ADMIN_TOKEN"])
     assert settings.influxdb.token.get_secret_value() == token_variable
     assert settings.http.host == "0.0.0.0"
+    assert settings.http.token.get_secret_value() == "DLR_HTTP__TOKEN"
     assert_reaches(f"http://dlr:{settings.http.port}", "dlr")
     assert mounts(SERVICES["dlr"])[str(settings.state_dir)] in COMPOSE["volumes"]
 
@@ -149,6 +150,15 @@ def test_grafana_reads_the_bucket_that_the_service_writes():
     assert source["jsonData"]["dbName"] == setup["DOCKER_INFLUXDB_INIT_BUCKET"]
     variable = source["secureJsonData"]["httpHeaderValue1"].removeprefix("Token $")
     assert grafana["environment"][variable] == setup["DOCKER_INFLUXDB_INIT_ADMIN_TOKEN"]
+
+
+def test_grafana_is_given_the_dashboards_and_the_alert_rule():
+    mounted = mounts(SERVICES["grafana"])
+    folder = DEPLOY / mounted["/etc/grafana/provisioning/dashboards"]
+    (provider,) = yaml.safe_load((folder / "provider.yaml").read_text())["providers"]
+
+    assert len(list((DEPLOY / mounted[provider["options"]["path"]]).glob("*.json"))) == 2
+    assert (DEPLOY / mounted["/etc/grafana/provisioning/alerting"] / "silence.yaml").is_file()
 
 
 def test_image_copies_only_what_exists_and_is_let_into_the_build():

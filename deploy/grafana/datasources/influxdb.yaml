@@ -10,6 +10,7 @@ datasources:
     isDefault: true
     jsonData:
       dbName: dlr
+      timeInterval: 10s  # the service's interval_s
       httpHeaderName1: Authorization
     secureJsonData:
       httpHeaderValue1: Token $INFLUXDB_TOKEN

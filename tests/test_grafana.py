@@ -1,0 +1,142 @@
+"""The dashboards and the alert rule, against Grafana's SDK and a database that dlr filled."""
+
+import json
+import re
+import runpy
+import time
+from itertools import combinations
+
+import pytest
+import yaml
+from grafana_foundation_sdk.cog.encoder import JSONEncoder
+from grafana_foundation_sdk.models import alerting, expr
+
+from tests.support.daemon import Daemon
+from tests.support.grids import BREEZE, line
+from tests.support.paths import ROOT
+from tests.support.waiting import wait_until
+
+GRAFANA = ROOT / "deploy" / "grafana"
+TEXTS = {path.name: path.read_text() for path in (GRAFANA / "dashboards").glob("*.json")}
+FLEET, DETAIL = (json.loads(TEXTS[name]) for name in ("fleet.json", "line.json"))
+(SOURCE,) = yaml.safe_load((GRAFANA / "datasources/influxdb.yaml").read_text())["datasources"]
+(GROUP,) = yaml.safe_load((GRAFANA / "alerting/silence.yaml").read_text())["groups"]
+(RULE,) = GROUP["rules"]
+ALERT_QUERY = RULE["data"][0]["model"]["query"]
+
+AWKWARD = 'ВЛ 110 it\'s "a" (b|.*) [c]^$ \\d, e=f'
+CURRENTS_A = {AWKWARD: 950, "L.1": 1100, "L-1": 300, "lost": 850}
+
+
+def filled_in(query, line_id="", fresh="30s"):
+    """As Grafana does; its `regex` format puts a backslash before each special character."""
+    now_ms = int(time.time() * 1000)
+    values = {
+        "${line:regex}": re.sub(r"[\\^$*+?.()|[\]{}/]", r"\\\g<0>", line_id),
+        "$fresh": fresh,
+        "$timeFilter": f"time >= {now_ms - 600_000}ms and time <= {now_ms}ms",
+        "$__interval": "10s",
+    }
+    return re.sub(r"\$\{[^}]*\}|\$\w+", lambda found: values[found[0]], query)
+
+
+def panel_rows(influxdb, board, title, **variables):
+    (panel,) = (each for each in board["panels"] if each["title"] == title)
+    return influxdb.query(filled_in(panel["targets"][0]["query"], **variables))
+
+
+@pytest.mark.filterwarnings("ignore:Prefer using dashboardv2")  # The pinned Grafana predates it.
+def test_the_files_are_what_the_sdk_builds():
+    assert runpy.run_path(str(GRAFANA / "build.py"))["documents"]() == TEXTS
+
+
+@pytest.mark.parametrize("board", [FLEET, DETAIL], ids=["fleet", "line"])
+def test_panels_use_the_data_source_and_do_not_overlap(board):
+    assert {panel["datasource"]["uid"] for panel in board["panels"]} == {SOURCE["uid"]}
+    places = [panel["gridPos"] for panel in board["panels"]]
+    assert max(place["x"] + place["w"] for place in places) == 24
+    for a, b in combinations(places, 2):
+        assert a["x"] + a["w"] <= b["x"] or a["y"] + a["h"] <= b["y"]
+    assert set(re.findall(r"/d/([\w-]+)", json.dumps(board))) == {DETAIL["uid"]}
+
+
+def test_the_sdk_knows_every_key_of_the_alert_rule():
+    def through(model, document):
+        return json.loads(JSONEncoder().encode(model.from_json(document)))
+
+    query, reduction, threshold = (each["model"] for each in RULE["data"])
+    assert through(alerting.Rule, RULE).items() >= RULE.items()
+    assert through(expr.TypeReduce, reduction).items() >= reduction.items()
+    assert through(expr.TypeThreshold, threshold).items() >= threshold.items()
+    chain = [reduction["expression"], threshold["expression"], RULE["condition"]]
+    assert chain == [each["refId"] for each in (query, reduction, threshold)]
+    assert RULE["data"][0]["datasourceUid"] == SOURCE["uid"]
+    assert RULE["noDataState"] == RULE["execErrState"] == "Alerting"
+
+
+def fill(daemon, mosquitto, influxdb):
+    """One line loses its current, and another's alarms are raised and cleared."""
+
+    def send(line_id, current_a):
+        mosquitto.publish(f"dlr/current/{line_id}", str(current_a))
+
+    def wait_for(measurement, condition):
+        query = f"SELECT * FROM {measurement} WHERE {condition}"
+        wait_until(lambda: influxdb.query(query), 60, what=query)
+
+    daemon.wait_ready()
+    mosquitto.publish("dlr/weather/north", BREEZE | {"irradiance_wm2": 0})
+    hours = [{"time": time.time() + 3600 * hour, "air_temperature_c": 5} for hour in range(48)]
+    mosquitto.publish("dlr/forecast/north", hours)
+    for line_id, current_a in (CURRENTS_A | {"L-1": 850}).items():
+        send(line_id, current_a)
+    wait_for("alarm", "line = 'L-1'")
+    send("L-1", 300)
+    wait_for("alarm", "line = 'L-1' AND state = 'cleared'")
+    wait_for("alarm", "line = 'lost' AND kind = 'telemetry_lost'")
+    wait_for("forecast", "time > now() + 40h AND quality = 'good'")
+    assert daemon.stop() == 0
+
+
+def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
+    lines = [line(id=id_, max_age_s=5 if id_ == "lost" else 600) for id_ in CURRENTS_A]
+    keys = {"lines": lines, "alarms": {"delay_s": 0}}
+    with Daemon(tmp_path, mosquitto.url, influxdb.settings, **keys) as daemon:
+        fill(daemon, mosquitto, influxdb)
+    assert influxdb.query(ALERT_QUERY)[0]["count"] > 0
+
+    def fleet(title):
+        return panel_rows(influxdb, FLEET, title, fresh="1h")
+
+    def detail(title, line_id):
+        return panel_rows(influxdb, DETAIL, title, line_id=line_id, fresh="1h")
+
+    for panel in FLEET["panels"] + DETAIL["panels"]:
+        for target in panel["targets"]:
+            rows = influxdb.query(filled_in(target["query"], AWKWARD, "1h"))
+            columns = {column for row in rows for column in row} - {"time", "section"}
+            assert columns >= set(re.findall(r' AS "([^"]+)"', target["query"].split(" FROM ")[0]))
+            assert columns, panel["title"]
+            if shown := panel["options"].get("reduceOptions", {}).get("fields"):
+                assert shown.strip("/^$") in columns
+    (variable,) = (each for each in DETAIL["templating"]["list"] if each["type"] == "query")
+    assert {row["value"] for row in influxdb.query(variable["query"])} == set(CURRENTS_A)
+
+    counted = ("Lines rated", "In emergency", "In overload", "Readings lost")
+    assert [fleet(title)[0]["Lines"] for title in counted] == [4, 1, 1, 1]
+    present_a = CURRENTS_A | {"lost": None}
+    assert {row["line"]: row.get("Current") for row in fleet("Lines now")} == present_a
+    for line_id, current_a in present_a.items():
+        assert [row.get("Current") for row in detail("Current", line_id)] == [current_a]
+        assert [row.get("Current") for row in detail("Sections now", line_id)] == [current_a]
+    assert {row["line"] for row in fleet("Standing alarms")} == {AWKWARD, "L.1", "lost"}
+    assert detail("Standing alarms", "L-1") == []
+    standing = detail("Standing alarms", AWKWARD)
+    assert sorted(row["kind"] for row in standing) == ["approaching", "overload"]
+    assert max(row["time"] for row in detail("Forecast ratings", "L.1")) > time.time() + 200 * 3600
+
+    # Once the last tick is older than the window, nothing of it is shown as present.
+    wait_until(lambda: not influxdb.query(ALERT_QUERY.replace("60s", "2s")))
+    for panel in FLEET["panels"] + DETAIL["panels"]:
+        if panel["type"] == "stat" or panel["title"].endswith(" now"):
+            assert influxdb.query(filled_in(panel["targets"][0]["query"], AWKWARD, "2s")) == []
