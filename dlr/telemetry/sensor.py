@@ -76,6 +76,9 @@ class Sensor:
     def is_lost(self, time_s: float) -> bool:
         return time_s - self.time_s > self.max_age_s or math.isnan(self._values[self.slot])
 
+    def shown_refusal(self) -> Refusal | None:
+        return self.refusal
+
     def forget_order(self) -> None:
         """After a step of the clock, the next reading may rightly seem older than the last."""
         self._heard_s = self._busy_until_s = -math.inf

@@ -112,7 +112,7 @@ class ReadingStore:
             value, at_s = (
                 (None, None) if math.isnan(sensor.value) else (sensor.value, sensor.time_s)
             )
-            lost, refusal = sensor.is_lost(time_s), sensor.refusal
+            lost, refusal = sensor.is_lost(time_s), sensor.shown_refusal()
         return SensorStatus(kind, owner_id, sensor.quantity, value, at_s, expected, lost, refusal)
 
     def _station_readings(self, time_s: float) -> StationReadings:

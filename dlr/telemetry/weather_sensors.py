@@ -8,6 +8,7 @@ from dlr.settings.telemetry import Telemetry
 from dlr.telemetry.jumps import JumpGuard
 from dlr.telemetry.refusal import Cause, RefusalError
 from dlr.telemetry.sensor import Board, Column, Retimed, Sensor
+from dlr.telemetry.status import Refusal
 from dlr.telemetry.wind_window import MeanWindow
 
 
@@ -53,6 +54,14 @@ class GuardedSensor(WeatherSensor):
     def recall(self, value: float, time_s: float) -> None:
         """Know a reading from before a restart, without taking it for fresh."""
         self.value, self.time_s, self._heard_s = value, time_s, time_s
+
+    def shown_refusal(self) -> Refusal | None:
+        """A leap that waits is no fault yet, but it explains why the value does not move."""
+        if not self._guard.held:
+            return self.refusal
+        value, time_s = self._guard.held
+        detail = f"{self.quantity} leapt to {value:g}, which waits for a second reading"
+        return Refusal(time_s, Cause.SPIKE, detail)
 
     def copy_from(self, other: Self, retimed: Retimed) -> None:
         super().copy_from(other, retimed)

@@ -37,6 +37,13 @@ def test_a_refused_message_shows_on_the_sensors_that_missed_it(bench):
     assert causes == [None, "malformed", "malformed"]
 
 
+def test_a_leap_is_shown_while_it_waits_and_leaves_no_mark_once_confirmed(bench):
+    bench.tick(0, {"wind_speed_ms": 25})
+    assert "waits for a second reading" in bench.intake.sensors(NIGHT_S)[-1].refusal.detail
+    bench.tick(60, {"wind_speed_ms": 25})
+    assert (bench.intake.sensors(NIGHT_S)[-1].refusal, bench.refusals) == (None, {})
+
+
 def test_a_shard_subscribes_to_its_own_topics_alone(intake_of):
     assert intake_of().topic_filters == ["dlr/weather/+", "dlr/current/+"]
     assert intake_of(own_topics_only=True).topic_filters == ["dlr/weather/north", "dlr/current/L1"]
