@@ -1,8 +1,5 @@
 import pytest
 
-from dlr.settings import base, references
-from dlr.thermal.method import Method
-
 SECTION = "{id: s1, conductor: AC 240/32, stations: [north], latitude: 1, longitude: 1}"
 
 
@@ -44,18 +41,9 @@ def test_there_must_be_a_line(faults, text):
     assert "lines: got none, expected at least one line" in fault
 
 
-@pytest.fixture
-def _a_method_without_options(monkeypatch):
-    real = references.method_named
-    for module in (base, references):
-        monkeypatch.setattr(module, "method_names", lambda: ("bare", "sto"))
-    monkeypatch.setattr(references, "method_named", lambda n: Method if n == "bare" else real(n))
-
-
-@pytest.mark.usefixtures("_a_method_without_options")
 def test_calm_floor_needs_a_method_that_has_it(load, faults, fleet):
-    for text in (fleet + "method: bare", fleet + "    method: bare"):
+    for text in (fleet + "method: ieee738", fleet + "    method: ieee738"):
         (fault,) = faults(text, section="calm_floor: yes")
-        assert "calm_floor: got true, expected false: the method bare" in fault
+        assert "calm_floor: got true, expected false: the method ieee738" in fault
         assert load(text, section="calm_floor: true, method: sto").lines[0].sections[0].calm_floor
         assert not load(text, section="calm_floor: false").lines[0].sections[0].calm_floor
