@@ -78,6 +78,16 @@ def test_each_line_has_its_own_sections_method_and_limits(form, capsys):
             assert set(marks(cells)) == {"b"}
 
 
+def test_a_survey_limits_its_section(form):
+    surveyed = SECTION | {"survey": str(EXAMPLE.with_name("survey.csv"))}
+    given = SECTION | {"clearance_temperature_c": 69.158}
+    found, expected = (
+        list(map(values, pair(form("xlsx", line(sections=[section])), "Whole line")))
+        for section in (surveyed, given)
+    )
+    assert found == expected
+
+
 def test_equipment_is_grouped_by_substation_after_the_cables(form):
     pieces = [("a", "breaker", "N"), ("b", "bus", "S"), ("c", "bus", "N"), ("d", "cable", None)]
     equipment = [
