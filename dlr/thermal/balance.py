@@ -15,7 +15,7 @@ from dlr.thermal.checks import faults_where, numbers, within
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.method import Span, Weather
 from dlr.thermal.methods import DEFAULT_METHOD, method_named
-from dlr.thermal.sun import Site, split_flux_wm2
+from dlr.thermal.sun import Site, measured_flux_wm2, split_flux_wm2
 from dlr.thermal.wind import fold_angle_deg
 
 ARGUMENT_RANGES = {
@@ -261,8 +261,8 @@ def solar_flux(
         sun.sin_incidence,
         _checked("shade_factor", shade_factor),
     )
-    live_wm2 = method_type.live_flux_wm2(sun, _checked("irradiance_wm2", irradiance_wm2), chosen)
-    return known_or(split_wm2, live_wm2)[()]
+    level_wm2 = measured_flux_wm2(_checked("irradiance_wm2", irradiance_wm2), sun)
+    return method_type.flux_from_measured_wm2(sun, known_or(split_wm2, level_wm2), chosen)[()]
 
 
 def _checked(key: str, value: ArrayLike | None) -> Floats:

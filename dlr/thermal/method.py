@@ -110,7 +110,12 @@ class Method(Rows, ABC):
     @classmethod
     def live_flux_wm2(cls, sun: Sun, irradiance_wm2: Floats, options: Any) -> Floats:
         """The flux on the conductor at a moment. The irradiance is NaN where none is measured."""
-        return known_or(measured_flux_wm2(irradiance_wm2, sun), cls.sky_flux_wm2(sun, options))
+        return cls.flux_from_measured_wm2(sun, measured_flux_wm2(irradiance_wm2, sun), options)
+
+    @classmethod
+    def flux_from_measured_wm2(cls, sun: Sun, on_wire_wm2: Floats, options: Any) -> Floats:
+        """What the method makes of a flux on the conductor that sensors gave, or of NaN."""
+        return known_or(on_wire_wm2, cls.sky_flux_wm2(sun, options))
 
     @classmethod
     def sky_flux_wm2(cls, sun: Sun, options: Any) -> Floats:

@@ -3,6 +3,7 @@ import pytest
 
 import dlr
 from dlr.thermal.methods import method_names
+from tests.support.grids import BREEZE, Bench, line, section
 
 PROPERTIES = {
     "diameter_mm": 16,
@@ -29,6 +30,26 @@ def test_all_the_joule_heat_crosses_the_wall_and_leaves_the_surface(method):
     wall_km_w = np.log(16 / 11.3) / (2 * np.pi * 0.4)
     assert 90 - flows.surface_temperature_c == pytest.approx(wall_km_w * flows.joule_w_m)
     assert flows.net_w_m == pytest.approx(0, abs=1e-6)
+
+
+def test_one_tick_rates_bare_and_insulated_sections_by_every_method():
+    kinds = [(method, name) for method in method_names() for name in ("AC 70/11", "covered")]
+    sections = [section(id=f"{m} {name}", method=m, conductor=name) for m, name in kinds]
+    bench = Bench(conductors=[{"name": "covered"} | PROPERTIES], lines=[line(sections=sections)])
+    bench.tick(0, BREEZE, 100)
+    bench.tick(60, BREEZE, 400)
+    for (method, name), found in zip(kinds, bench.sections, strict=True):
+        span = dlr.HeatBalance(
+            WIRE if name == "covered" else dlr.conductor(name),
+            method,
+            air_temperature_c=25,
+            wind_speed_ms=2,
+            attack_angle_deg=45,
+            solar_flux_wm2=found["solar_flux_wm2"],
+        )
+        assert found["admissible_current_a"] == pytest.approx(span.ampacity(70), abs=0.1)
+        unloaded_c, fully_loaded_c = span.steady_temperature([0, 400])
+        assert unloaded_c < found["conductor_temperature_c"] < fully_loaded_c
 
 
 def test_the_mass_of_the_insulation_adds_no_heat_capacity():

@@ -17,7 +17,7 @@ from dlr.thermal.methods._sto_terms import (
     grashof_per_k,
     radiator,
 )
-from dlr.thermal.sun import Site, Sun, beam_wm2, measured_flux_wm2
+from dlr.thermal.sun import Site, Sun, beam_wm2
 
 COLDEST_COLUMN_C = -20.0
 """The tables' first column reads "−20 and below"."""
@@ -70,9 +70,9 @@ class StoTable(Method):
         return tabulated_flux_wm2(sun.latitude, sun.elevation_m) + 0 * sun.altitude_deg
 
     @classmethod
-    def live_flux_wm2(cls, sun: Sun, irradiance_wm2: Floats, options: Any) -> Floats:
+    def flux_from_measured_wm2(cls, sun: Sun, on_wire_wm2: Floats, options: Any) -> Floats:
         """A measurement may lower the rating, but never lifts it above the printed one."""
-        return np.fmax(measured_flux_wm2(irradiance_wm2, sun), cls.sky_flux_wm2(sun, options))
+        return np.fmax(on_wire_wm2, cls.sky_flux_wm2(sun, options))
 
 
 METHOD = StoTable

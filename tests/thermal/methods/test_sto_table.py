@@ -44,6 +44,8 @@ def test_a_live_sun_never_lifts_the_printed_rating():
         "sto-table", latitude=55, longitude=0, time=night, irradiance_wm2=[np.nan, 0, 1300]
     )
     assert live_wm2 == pytest.approx([design_wm2, design_wm2, 1300])
+    dark = {"direct_irradiance_wm2": 0, "diffuse_irradiance_wm2": 0}
+    assert dlr.solar_flux("sto-table", latitude=55, longitude=0, time=night, **dark) == design_wm2
 
 
 def test_the_users_own_resistance_is_not_replaced_by_the_tables():
