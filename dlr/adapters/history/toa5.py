@@ -116,7 +116,7 @@ class _Choice:
             if unit := _UNIT_SPELLINGS[quantity][spelling]:
                 self.units[quantity] = unit
         else:
-            advice = f"its unit, {written!r}, needs --scale {quantity}=FACTOR or --unit"
+            advice = f"its unit, {written!r}, needs --scale {quantity}=FACTOR"
             if mapped:
                 self.problems.append((names[0], advice))
             else:

@@ -95,6 +95,7 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             "needs Dask; install it with: pip install 'dask[distributed]', or dlr's extra dask"
         )
         raise InputError(Fault(flag, problem)) from None
+    logging.getLogger("distributed").setLevel(logging.WARNING)
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(
             distributed.LocalCluster(
@@ -108,7 +109,7 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             )
         )
         try:
-            client = distributed.Client(address, timeout=CONNECTION_TIMEOUT_S, set_as_default=False)
+            client = distributed.Client(address, timeout=CONNECTION_TIMEOUT_S)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             problem = f"got {scheduler!r}, expected a running scheduler's address ({error})"
             raise InputError(Fault(flag, problem)) from None

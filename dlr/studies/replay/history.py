@@ -79,11 +79,10 @@ class History:
             raise InputError(*faults)
 
     def _entries(self, source: Input, on_rows: Callable[[int], None]) -> Iterator[Entry]:
-        of_lines = source.kind == "line"
-        candidates = enumerate(
-            *((self.lines, len(self.stations)) if of_lines else (self.stations,))
-        )
-        numbers = {each.id: number for number, each in candidates}
+        series, first = self.stations, 0
+        if source.kind == "line":
+            series, first = self.lines, len(self.stations)
+        numbers = {each.id: number for number, each in enumerate(series, first)}
         takers = _takers(source, numbers)
         latest_s: dict[str | None, float] = {}
         for time_s, owner, values in source.file.records:

@@ -129,9 +129,10 @@ def _coverage(history: History, series: list[Coverage], what: str) -> Iterator[s
             key=lambda each: each.longest_silence(*span_s)[0],
         )
         longest_s, from_s = worst.longest_silence(*span_s)
+        whose = f" ({worst.id!r})" if len(gaps_s) > 1 else ""
         count = sum(gaps.total() for gaps in gaps_s.values())
         yield (
             f"{counted(count, 'gap')} in the {what} of {named(kind, gaps_s)}. The longest lasts "
-            f"{duration(longest_s)} from {iso_time(from_s)} ({worst.id!r}), "
+            f"{duration(longest_s)} from {iso_time(from_s)}{whose}, "
             f"{percentage(longest_s / (span_s[1] - span_s[0]))} of the period."
         )
