@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from dlr.rating.snapshot import Snapshot
 from dlr.web.api import alarms, lines, sensors, status
 from dlr.web.api.answers import problems
-from dlr.web.guard import Guard
+from dlr.web.headers import SecurityHeaders
 from dlr.web.health import health_routes
 from dlr.web.history import History
 from dlr.web.metrics import Metrics
@@ -31,7 +31,7 @@ class WebApp:
             redoc_url=None,
         )
         app.state.view, app.state.history = view, self._history
-        app.add_middleware(Guard)
+        app.add_middleware(SecurityHeaders)
         for routes in (lines, alarms, sensors, status):
             app.include_router(
                 routes.router, prefix="/api/v1", responses=problems({422: "A bad parameter"})

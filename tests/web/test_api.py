@@ -191,10 +191,17 @@ def test_with_no_token_set_acknowledging_says_how_to_set_one(serve):
     assert "http.token" in response.json()["detail"]
 
 
-def test_a_large_or_unmeasured_body_is_refused(serve):
-    http = serve().http
-    assert http.post("alarms/L1/overload/ack", content=b" " * 5000).status_code == 413
-    assert http.post("alarms/L1/overload/ack", content=iter([b"{}"])).status_code == 411
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [(b'{"by": "x"}', 200), (b" " * 5000, 413), (b"\xff", 422), (b'{"by": 5}', 422), (b"[]", 422)],
+    ids=["good", "large", "binary", "number", "list"],
+)
+def test_a_body_is_json_whatever_its_type_and_is_read_only_with_the_token(serve, body, status):
+    rig = serve()
+    rig.tick({"L1": 850})
+    path = "alarms/L1/approaching/ack"
+    assert rig.http.post(path, content=body).status_code == 401
+    assert rig.http.post(path, content=body, headers=BEARER).status_code == status
 
 
 def test_sensors_list_the_lost_first_with_their_last_refusal(serve):

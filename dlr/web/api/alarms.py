@@ -6,17 +6,23 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import ValidationError
 
 from dlr.web.api import models
 from dlr.web.api.answers import Page, View, answer, continued, link_to, problems
 
 MOST_JOURNAL_ENTRIES = 1000
+LARGEST_BODY_BYTES = 4096
 LARGEST_ID = 2**63 - 1
 NO_TOKEN_SET = (
     "Acknowledging is switched off, because no token is set. Set http.token in the "
     "configuration, or DLR_HTTP__TOKEN in the environment, and restart the service."
 )
 WRONG_TOKEN = "The token is missing or wrong. It goes in the header 'Authorization: Bearer …'."
+BAD_BODY = 'Expected no body, or JSON such as {"by": "night desk"}, with up to 100 characters.'
+BODY_DESCRIPTION = {
+    "content": {"application/json": {"schema": models.Acknowledgement.model_json_schema()}}
+}
 
 router = APIRouter(prefix="/alarms", tags=["alarms"])
 _bearer = HTTPBearer(auto_error=False, description="The value of `http.token`")
@@ -30,6 +36,19 @@ def _check_token(
     offered = given.credentials if given else ""
     if not secrets.compare_digest(offered.encode(), token.get_secret_value().encode()):
         raise HTTPException(401, WRONG_TOKEN, {"WWW-Authenticate": "Bearer"})
+
+
+async def _acknowledger(request: Request) -> str | None:
+    """Read here since FastAPI would take in a body of any size before it checks the token."""
+    body = b""
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > LARGEST_BODY_BYTES:
+            raise HTTPException(413, f"The body may have up to {LARGEST_BODY_BYTES} bytes.")
+    try:
+        return models.Acknowledgement.model_validate_json(body or b"{}").by
+    except ValidationError:
+        raise HTTPException(422, BAD_BODY) from None
 
 
 @router.get("", response_model=models.AlarmList)
@@ -59,13 +78,14 @@ def get_journal(
     "/{line}/{kind}/ack",
     response_model=models.Alarm,
     dependencies=[Depends(_check_token)],
+    openapi_extra={"requestBody": BODY_DESCRIPTION},
     responses=problems({401: "Wrong token", 403: "No token is set", 404: "No such alarm stands"}),
 )
 def acknowledge(
-    line: str, kind: str, view: View, body: models.Acknowledgement | None = None
+    line: str, kind: str, view: View, by: Annotated[str | None, Depends(_acknowledger)]
 ) -> Response:
     """Acknowledge an alarm. A second acknowledgement changes nothing."""
-    alarm = view.alarms.acknowledge(line, kind, body.by if body else None, time.time())
+    alarm = view.alarms.acknowledge(line, kind, by, time.time())
     if alarm is None:
         raise HTTPException(404, f"Line {line!r} has no alarm {kind!r}; it may have cleared.")
     return answer(alarm.payload())

@@ -24,12 +24,15 @@ class Paged(BaseModel):
     next: str | None = Field(description="The rest of a cut list, as a relative URL; else null")
 
 
-class Alarm(BaseModel):
-    time: str = Field(description="Of the latest change")
-    line: str
+class AlarmInBrief(BaseModel):
     kind: Kind
     state: State
     severity: Severity
+
+
+class Alarm(AlarmInBrief):
+    time: str = Field(description="Of the latest change")
+    line: str
     message: str
     raised_at: str
     acknowledged_by: str | None = None
@@ -105,7 +108,7 @@ class Line(ThermalElement, Dated):
     static_rating_a: float
     admissible_mva: float | None = None
     emergency_mva: float | None = None
-    alarms: list[Alarm]
+    alarms: list[AlarmInBrief]
 
 
 class LineList(Paged, Dated):

@@ -23,7 +23,8 @@ def line_records(tick: Tick, rows: Indices, alarms: Sequence[Alarm]) -> list[Rec
     fleet, ratings = tick.snapshot.fleet, tick.snapshot.ratings
     alarms_of = defaultdict(list)
     for alarm in of_lines(alarms):
-        alarms_of[alarm.line].append(alarm)
+        brief = {"kind": alarm.kind, "severity": alarm.severity, "state": alarm.state}
+        alarms_of[alarm.line].append(brief)
     lines = [fleet.lines.configured[row] for row in rows.tolist()]
     rated = records(_rows_of(line_fields(fleet, ratings.lines), rows))
     return [
@@ -31,7 +32,7 @@ def line_records(tick: Tick, rows: Indices, alarms: Sequence[Alarm]) -> list[Rec
             **known(id=line.id, name=line.name, voltage_kv=line.voltage_kv),
             **tick.dating,
             **fields,
-            "alarms": [alarm.payload() for alarm in alarms_of.get(line.id, ())],
+            "alarms": alarms_of.get(line.id, ()),
         }
         for line, fields in zip(lines, rated, strict=True)
     ]

@@ -33,15 +33,16 @@ export function lineView(id, refresh) {
         get(["lines", id, "history"]),
         forecast.load(),
         get(["sensors"], { line: id }),
+        get(["alarms"], { line: id }),
         whatIf.load(line),
       ]);
       return [line, ...rest];
     },
 
-    draw([line, history, hours, readings, answer]) {
+    draw([line, history, hours, readings, active, answer]) {
       const section = elements.chosenSection(line);
       render(heading, figures(line));
-      render(alarms, line.alarms.length > 0 && panel("alarms", "Alarms", null, alarmTable(line.alarms)));
+      render(alarms, active.total > 0 && panel("alarms", "Alarms", null, alarmTable(active.alarms)));
       render(sensors, sensorTable(readings.sensors));
       trends.draw(line, history);
       reasons.draw(line, section);

@@ -6,7 +6,7 @@ import { h, onClick, render } from "../dom.js";
 import { count, number, rating } from "../format.js";
 import { alarmTable } from "../widgets/alarm-table.js";
 import {
-  gain, lineAddress, lineDetails, lineName, loading, shortTerms,
+  gain, lineAddress, lineDetails, lineName, loading, measure, shortTerms,
 } from "../widgets/line-parts.js";
 import { badge, condition, kindLabel, symbol } from "../widgets/severity.js";
 import { numeric, Pager, panel, searchBox, table } from "../widgets/table.js";
@@ -50,7 +50,7 @@ export function overview(refresh) {
       if (!first) spare.replaceChildren();
       else {
         if (!spare.firstChild) spare.append(trends.element);
-        trends.draw(first, history, lineName(first));
+        trends.draw(first, history, `Trend of ${lineName(first)}`);
       }
       render(cards, urgent.lines.map(card));
       render(summary, summarise(contact.status));
@@ -82,9 +82,9 @@ function card(line) {
     h("header", h("h2", lineName(line)), badge(state)),
     h("p.headline", h("b.value", headline), caption && ` ${caption}`),
     h("dl",
-      fact("Current", `${number(line.current_a)} A`),
-      fact("Admissible", `${rating(line.admissible_current_a)} A`),
-      fact("Conductor", `${number(line.conductor_temperature_c)} °C`),
+      fact("Current", measure(number(line.current_a), "A")),
+      fact("Admissible", measure(rating(line.admissible_current_a), "A")),
+      fact("Conductor", measure(number(line.conductor_temperature_c), "°C")),
       fact("Limited by", line.limiting_element)));
 }
 

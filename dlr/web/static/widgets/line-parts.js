@@ -22,6 +22,8 @@ export const shortTerms = (minutes) => minutes.map((each) => [`rating_${each}min
 
 /** A bar on one scale for every line, with marks at the admissible and the emergency current. */
 export function loading(element) {
+  // An empty bar would read as no load.
+  if (!element.regime) return h("span", "current unknown");
   const at = (pct) => `${((100 * Math.min(pct, FULL_SCALE_PCT)) / FULL_SCALE_PCT).toFixed(1)}%`;
   const mark = (kind, pct) => h(`line.${kind}`, { x1: at(pct), x2: at(pct), y1: 0, y2: "100%" });
   const band = { y: "22%", height: "56%" };
@@ -31,7 +33,7 @@ export function loading(element) {
     h("svg", { "aria-hidden": "true" },
       h("rect.beyond", { ...band, width: "100%" }),
       h("rect.within", { ...band, width: at(100) }),
-      h("rect.level", { ...band, width: at(element.loading_pct ?? 0) }),
+      h("rect.level", { ...band, width: at(element.loading_pct) }),
       mark("admissible", 100),
       mark("emergency", emergencyPct)),
     h("b.value", measure(number(element.loading_pct), "%")));
