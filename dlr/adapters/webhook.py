@@ -12,7 +12,7 @@ import httpx
 from pydantic import SecretStr
 
 from dlr.adapters.points.notice import Notice
-from dlr.adapters.points.writer import _retry_after_s as retry_after_s
+from dlr.adapters.points.writer import parse_retry_after_s
 from dlr.logs import Condition
 
 logger = logging.getLogger(__name__)
@@ -130,7 +130,7 @@ class Webhook:
             # The error's own text could hold the address.
             raise _NotTakenError(f"cannot be reached ({type(error).__name__})") from None
         if not HTTPStatus.OK <= status < HTTPStatus.MULTIPLE_CHOICES:
-            raise _NotTakenError(f"answers HTTP {status}", status, retry_after_s(asked))
+            raise _NotTakenError(f"answers HTTP {status}", status, parse_retry_after_s(asked))
 
 
 def _read_if_short(answer: httpx.Response) -> None:

@@ -1,16 +1,15 @@
 """The points that wait for InfluxDB: on disk, or in memory while the disk fails."""
 
 import logging
-import os
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
 from pathlib import Path
 
 from dlr.adapters.points.notice import Notice
 from dlr.adapters.points.outbox import Batch, Outbox, memory_outbox
+from dlr.adapters.sqlite_file import is_damage, needs_reopening, set_aside
 from dlr.errors import InputError
 from dlr.logs import Condition
 
@@ -20,10 +19,6 @@ WARNING_SHARE = 0.8
 # Lower than the warning, so that a backlog near it does not flood the log.
 ALL_CLEAR_SHARE = 0.7
 MOVE_BYTES = 8 * 2**20
-# The plain error is what a missing table or column gives.
-DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-# Mended permissions, or a file put in the place of ours, count only at the next opening.
-REOPEN_CODES = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_READONLY_DBMOVED)
 
 
 class Backlog:
@@ -126,12 +121,11 @@ class Backlog:
             self._handle(error)
 
     def _handle(self, error: Exception) -> None:
-        code = getattr(error, "sqlite_errorcode", 0)  # Only the engine's own errors have one.
         with suppress(OSError):
-            if code & 0xFF in DAMAGE_CODES or (self._disk and not self._path.exists()):
+            if is_damage(error) or (self._disk and not self._path.exists()):
                 self._set_aside(error)
                 return
-        if code in REOPEN_CODES and os.access(self._path, os.W_OK):
+        if needs_reopening(self._path, error):
             self._close_disk()
         self._disk_fault.report(
             f"{self._path} cannot be written ({error}); new points wait in memory, "
@@ -141,13 +135,8 @@ class Backlog:
     def _set_aside(self, error: Exception) -> None:
         self.dropped_points += self._disk.waiting_points if self._disk else 0
         self._close_disk()
-        kept = Path(f"{self._path}.damaged-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}")
-        fate = "was removed while in use"
-        if self._path.exists():
-            self._path.rename(kept)
-            fate = f"is damaged ({error}) and was set aside as {kept.name}"
-        Path(f"{self._path}-journal").unlink(missing_ok=True)
-        self._damage.report(f"{self._path} {fate}; the points that waited in it will not be sent")
+        fate = set_aside(self._path, error)
+        self._damage.report(f"{fate}; the points that waited in it will not be sent")
 
     def _count_overflow(self, dropped_points: int) -> None:
         if dropped_points:

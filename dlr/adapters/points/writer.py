@@ -93,7 +93,7 @@ class InfluxWriter:
         except ApiException as error:
             if not error.status:  # The client's wrapping of a TLS error.
                 return self._judge_error(error.__context__ or error)
-            retry_after_s = _retry_after_s(error.retry_after)
+            retry_after_s = parse_retry_after_s(error.retry_after)
             return self._judge(error.status, _server_message(error.body), retry_after_s, points)
         except (transport.HTTPError, OSError, ValueError) as error:
             return self._judge_error(error)
@@ -192,7 +192,7 @@ def _server_message(body: bytes) -> str:
     return ": ".join(parts) or text
 
 
-def _retry_after_s(header: str | None) -> float:
+def parse_retry_after_s(header: str | None) -> float:
     """Retry-After is whole seconds or a date (RFC 9110, 10.2.3)."""
     if not header:
         return 0.0
