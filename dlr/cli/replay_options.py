@@ -61,6 +61,8 @@ def opened_inputs(arguments: argparse.Namespace) -> list[Input]:
         inputs.append(Input(file, "station", owner))
     for file, owner in opened(arguments.current, open_currents, currents):
         inputs.append(Input(file, "line", owner))
+    if weather.year and not faults and not any(each.file.site for each in inputs):
+        faults.append(Fault("--year", "dates only TMY3 and EPW files, and none was given"))
     if faults:
         raise InputError(*faults)
     return inputs

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from dlr.adapters.history.layout import Layout
 from dlr.adapters.history.source import HistoryFile, Record, Site
 from dlr.adapters.tables import OpenedFile, Row, Table
+from dlr.adapters.tables.header import column_names
 from dlr.errors import Fault, InputError
 
 DEFAULT_YEAR = 2023  # any year of 365 days would do
@@ -53,7 +54,7 @@ class _Stamp(NamedTuple):
 
 
 def is_tmy3(file: OpenedFile) -> bool:
-    return TMY3_DATE in file.header.cells and TMY3_TIME in file.header.cells
+    return {TMY3_DATE, TMY3_TIME} <= set(column_names(file.header, TELLING_NAMES))
 
 
 def is_epw(top_rows: list[tuple[int, list[str]]]) -> bool:

@@ -29,7 +29,7 @@ class DelimitedText(Source):
         line = 1
         try:
             with self._file.path.open(encoding=self._encoding, newline="") as text:
-                lines = iter(partial(text.readline, MOST_LINE_CHARACTERS), "")
+                lines = map(_trimmed, iter(partial(text.readline, MOST_LINE_CHARACTERS), ""))
                 # Strict, or a quotation mark left open would swallow the rows below it.
                 rows = csv.reader(
                     lines, delimiter=self.separator, skipinitialspace=True, strict=True
@@ -70,6 +70,13 @@ def open_text(
     if len(header.cells) == 1 and options.decimal == "comma":
         return DelimitedText(file, encoding, ";"), header
     return source, header
+
+
+def _trimmed(line: str) -> str:
+    """Without spaces after a last quotation mark, which a strict reader refuses."""
+    if " " in line[-3:] and (trimmed := line.rstrip(" \r\n")).endswith('"'):
+        return trimmed + "\n"
+    return line
 
 
 def _until_a_fault(source: Source) -> Iterator[Record]:

@@ -1,6 +1,10 @@
+import math
+from contextlib import suppress
 from datetime import datetime
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from dlr.adapters.history import Layout, open_currents, open_weather
 from dlr.adapters.tables import ReadOptions
@@ -189,3 +193,26 @@ def test_a_repeated_hour_that_order_cannot_tell_is_refused(read, clocks):
 def test_faults_name_their_cause(read, text, layout, message):
     with pytest.raises(InputError, match=message):
         read(text, **layout)
+
+
+SAMPLES = [
+    TMY3_HEAD + "06/21/1988,12:00,800,1,25,990,10,2\n",
+    EPW_HEAD + epw_row("2017,6,21,13") + epw_row("2017,6,21,14"),
+    TOA5_HEAD + '"2025-06-21 09:00:00",1,50,70,10,180,9\n',
+]
+
+
+@pytest.mark.parametrize("text", SAMPLES, ids=["TMY3", "EPW", "TOA5"])
+def test_case_and_trailing_spaces_change_nothing(read, text):
+    assert read(text.upper().replace("\n", "  \r\n")) == read(text) != []
+
+
+@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.sampled_from(SAMPLES), st.floats(0, 1), st.integers(0, 30), st.text('019,-"\n e', max_size=4)
+)
+def test_a_damaged_file_gives_finite_readings_or_a_fault(read, text, where, cut, put):
+    start = int(where * len(text))
+    with suppress(InputError):
+        for time_s, _, values in read(text[:start] + put + text[start + cut :]):
+            assert all(map(math.isfinite, (time_s, *values.values())))

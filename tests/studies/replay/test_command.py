@@ -45,6 +45,7 @@ def test_ids_stay_text_in_a_spreadsheet(replay):
         ([WEATHER, None, "--unit", "wind_speed_ms=bft"], {}, "expected one of m/s, km/h"),
         ([WEATHER, None, "--scale", "wind_speed_ms=nan"], {}, "expected a number other than 0"),
         ([WEATHER, None, "--weather-column", "wind_speed=W"], {}, "did you mean 'wind_speed_ms'"),
+        ([WEATHER, None, "--year", "2020"], {}, "dates only TMY3 and EPW files"),
         ([WEATHER, None, "--influxdb"], {}, "has no influxdb key"),
     ],
 )
