@@ -5,6 +5,8 @@ import csv
 import numpy as np
 
 CONDUCTORS = ["AC 150/24", "AC 240/32", "AC 300/39", "AC 400/51", "ACSR Drake", "ACSR Zebra"]
+COLUMNS = ["line", "section", "conductor", "stations", "latitude", "longitude"]
+COLUMNS += ["azimuth_deg", "elevation_m", "length_km"]
 SECTIONS_PER_LINE, SECTIONS_PER_STATION = 20, 50
 
 
@@ -14,19 +16,7 @@ def fleet_keys(folder, sections):
     lines, stations = sections // SECTIONS_PER_LINE, sections // SECTIONS_PER_STATION
     with (folder / "sections.csv").open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(
-            [
-                "line",
-                "section",
-                "conductor",
-                "stations",
-                "latitude",
-                "longitude",
-                "azimuth_deg",
-                "elevation_m",
-                "length_km",
-            ]
-        )
+        writer.writerow(COLUMNS)
         for line in range(lines):
             conductor = random.choice(CONDUCTORS)
             place = random.uniform((45, 20), (65, 130))

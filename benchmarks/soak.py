@@ -5,6 +5,7 @@ python -m benchmarks.soak [--kills 50] [--seed 1]
 
 import argparse
 import json
+import logging
 import random
 import re
 import signal
@@ -75,6 +76,12 @@ def wreak_havoc(victims, kills, chance):
     return killed
 
 
+def revive(daemon):
+    """Were it killed again while still starting, there would be no tick to account for."""
+    daemon.start()
+    daemon.get("/healthz")
+
+
 def epoch_s(text):
     return int(datetime.fromisoformat(text).timestamp())
 
@@ -99,10 +106,11 @@ def account(daemon, influxdb, ratings, alarms):
     print(f"ticks missing or incomplete in InfluxDB: {len(incomplete)}")
     print(f"slips in an overload allowance, over {len(left)} ticks: {slips}")
     print(f"times that its overload alarm was raised: {len(raised)}")
-    return not incomplete and left and not slips and len(raised) == 1
+    return not incomplete and len(left) > 10 and not slips and len(raised) == 1
 
 
 def main():
+    logging.disable(logging.WARNING)  # the sensors would report every outage
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
@@ -118,8 +126,9 @@ def main():
     ):
         ratings = mosquitto.subscribe("dlr/rating/L0")
         alarms = mosquitto.subscribe("dlr/alarm/L0/overload")
+        daemon.wait_ready()
         victims = {
-            "service": (lambda: daemon.stop(signal.SIGKILL), daemon.start),
+            "service": (lambda: daemon.stop(signal.SIGKILL), lambda: revive(daemon)),
             "broker": (mosquitto.kill, mosquitto.start),
             "database": (influxdb.kill, influxdb.start),
         }

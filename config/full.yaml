@@ -11,19 +11,59 @@ mqtt:
   prefix: dlr
   # username: dlr
   # password: …                   # better given in DLR_MQTT__PASSWORD
+  # password_file: mqtt-password  # or kept in a file
   # ca_file: ca.pem               # with mqtts://, to trust an authority of your own
+  # cert_file: dlr.pem            # a client certificate
+  # key_file: dlr.key
 
 influxdb:
   url: http://localhost:8086
   org: grid                       # InfluxDB 2.x and 3
   bucket: dlr
   # token: …                      # better given in DLR_INFLUXDB__TOKEN
-  # database: dlr                 # InfluxDB 1.x, in place of the three keys above
+  # token_file: influxdb-token
+  # database: dlr                 # InfluxDB 1.x, in place of the keys above
   # username: dlr
-  # password: …
+  # password: …                   # or password_file
+  # ca_file: ca.pem               # with https://
+
+output:
+  sections: all                   # or limiting, or none
+  section_interval_s: 60          # left out: at every tick
+  outbox_limit_mb: 1024
 
 http:
   listen: 127.0.0.1:8080
+  # token: …                      # to acknowledge alarms; or DLR_HTTP__TOKEN, or token_file
+
+alarms:
+  approaching_pct: 90
+  time_low_s: 900
+  delay_s: 30
+  deadband_pct: 5
+  deadband_k: 3
+  # webhook_url: …                # better given in DLR_ALARMS__WEBHOOK_URL
+
+forecast:
+  hours: 240
+  wind_share: 0                   # of the forecast wind that is credited
+  max_age_s: 129600
+
+telemetry:
+  plausible:
+    air_temperature_c: [-70, 60]
+    wind_speed_ms: [0, 60]
+    wind_direction_deg: [0, 360]
+    irradiance_wm2: [-50, 1800]
+    pressure_hpa: [400, 1100]
+    current_a: [-20000, 20000]
+  current_sentinels_a: [-9999, 999.9, 6553.5]
+  wind_jump_ms: 4
+  air_jump_k: 15
+  frozen_after_s: 3600
+  frozen_after_readings: 30
+  clock_lead_s: 300
+  most_readings_per_s: 1000
 
 fallback:                         # for lost weather
   air_temperature_c: [10, 10, 20, 30, 35, 38, 40, 40, 33, 25, 17, 10]   # or one number
@@ -36,6 +76,16 @@ stations:
     wind_average_s: 300
     measures: [air_temperature_c, wind_speed_ms, wind_direction_deg, irradiance_wm2, pressure_hpa]
   - id: south
+    sources:                      # a device with its own topic and payload
+      - topic: tele/mast/SENSOR
+        timezone: Europe/Berlin
+        records: metrics
+        where: "model == 'WH24'"
+        sentinels: [-99]
+        fields:
+          time: Time
+          air_temperature_c: {path: probe.temp, unit: degF, scale: 0.1}
+          wind_speed_ms: wind
 
 lines:
   - id: L1
@@ -45,6 +95,7 @@ lines:
     static_rating_a: 605
     direct_current: false
     max_age_s: 120
+    alarms: {approaching_pct: 80}
     sections:
       - &plain                    # an anchor, so that the next section can reuse these keys
         id: field
@@ -58,6 +109,7 @@ lines:
       - <<: *plain
         id: forest
         method: sto
+        method_options: {exact_perimeter: false}
         subconductors: 1
         length_km: 4
         height_m: 15
@@ -70,6 +122,8 @@ lines:
         emergency_temperature_c: 90
         hot_spot_excess_k: 5
         clearance_temperature_c: 80
+        survey: ../examples/survey.csv
+        clearance_limits_current: true
     equipment:
       - name: CT-1
         substation: North
@@ -92,6 +146,10 @@ conductors:
     steel_area_mm2: 30
     diameter_mm: 19.8
     wire_diameter_mm: 3.1
+    outer_wires: 16
+    core_diameter_mm: 7.4
+    # insulation_thickness_mm: 2.3   # of a covered wire
+    # insulation_conductivity_w_mk: 0.4
     layers: 2
     mass_kg_km: 790
     steel_mass_kg_km: 235
@@ -111,3 +169,4 @@ sections_format:                  # needed only where the file itself leaves a d
   encoding: utf-8
   decimal: point
   # sheet: Sections               # of an .xlsx workbook
+survey_format: {encoding: utf-8}  # the same keys, for every survey

@@ -2,14 +2,18 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
-import orjson
 from numpy.typing import NDArray
 
-from dlr.rating.fields import DECIMALS, Fields, Texts
-from dlr.thermal.arrays import Bools, Indices
+from dlr.adapters.decimal_text import WIDTH, WORD, decimal_words
+from dlr.rating.fields import Fields, Texts
+from dlr.thermal.arrays import Floats, Indices
+
+POINTS_PER_BLOCK = 2048
+"""Few enough to stay in the processor's cache, and to let other threads run in between."""
 
 _TAG_ESCAPES = str.maketrans({" ": r"\ ", ",": r"\,", "=": r"\="})
 _TEXT_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": " ", "\r": " "})
@@ -23,7 +27,7 @@ class PointEncoder:
             [f",{key}={value.translate(_TAG_ESCAPES)}" for value in values]
             for key, values in sorted(tags.items())
         ]
-        series = [_literal(f"{measurement}{''.join(row)} ") for row in zip(*pairs, strict=True)]
+        series = [f"{measurement}{''.join(row)} ".encode() for row in zip(*pairs, strict=True)]
         self._series = np.array(series, dtype=object)
 
     def take(self, rows: Indices) -> Self:
@@ -33,49 +37,86 @@ class PointEncoder:
         return part
 
     def encode(self, time_s: float, fields: Fields) -> bytes:
-        """A point for each series, stamped in seconds. Every number is written as a float.
+        """A point for each series that has a field, stamped in seconds. Numbers are all floats."""
+        return b"".join(self.blocks(time_s, fields))
 
-        The points are laid out as one format string, which all the numbers then fill at once.
-        """
-        numbers = {name: each for name, each in fields.items() if not isinstance(each, Texts)}
-        texts = {name: each for name, each in fields.items() if isinstance(each, Texts)}
-        matrix = np.reshape(list(numbers.values()), (len(numbers), len(self._series))).T
-        known = np.isfinite(matrix)
+    def blocks(self, time_s: float, fields: Fields) -> list[bytes]:
+        """The same in parts, for a caller that joins them to others."""
+        numbers = {
+            name: column
+            for name, column in fields.items()
+            if not isinstance(column, Texts) and np.isfinite(column).any()
+        }
+        has_numbers = np.zeros(len(self._series), dtype=bool)
+        for column in numbers.values():
+            has_numbers |= np.isfinite(column)
+        texts = {name: column for name, column in fields.items() if isinstance(column, Texts)}
+        endings = _endings(texts, has_numbers, time_s)
+        series = self._series if has_numbers.all() else np.where(endings != b"", self._series, b"")
 
-        pieces = np.empty((len(self._series), len(texts) + 3), dtype=object)
-        pieces[:, 0] = self._series
-        pieces[:, 1], any_field = _number_formats(list(numbers), known), known.any(axis=1)
-        for column, (name, each) in enumerate(texts.items(), start=2):
-            pieces[:, column], any_field = _text_fields(name, each, any_field)
-        pieces[:, -1] = b" %d\n" % time_s
-
-        template = b"".join(pieces[any_field].ravel().tolist())
-        values = orjson.dumps(matrix[known].round(DECIMALS), option=orjson.OPT_SERIALIZE_NUMPY)
-        return template % (tuple(values[1:-1].split(b",")) if known.any() else ())
-
-
-def _number_formats(names: Sequence[str], known: Bools) -> NDArray[Any]:
-    """For each point, `a=%b,c=%b` with the fields that it has."""
-    patterns, pattern_of_point = np.unique(known @ 2 ** np.arange(len(names)), return_inverse=True)
-    formats = [
-        ",".join(f"{name}=%b" for bit, name in enumerate(names) if pattern >> bit & 1).encode()
-        for pattern in patterns.tolist()
-    ]
-    return np.array(formats, dtype=object)[pattern_of_point]
+        blocks = []
+        for start in range(0, len(series), POINTS_PER_BLOCK):
+            rows = slice(start, start + POINTS_PER_BLOCK)
+            pieces = [b""] * (3 * len(series[rows]))
+            pieces[0::3], pieces[2::3] = series[rows].tolist(), endings[rows].tolist()
+            if numbers:
+                values = np.array([column[rows] for column in numbers.values()], dtype=float)
+                pieces[1::3] = _number_fields(tuple(numbers), values)
+            blocks.append(b"".join(pieces))
+        return blocks
 
 
-def _text_fields(name: str, texts: Texts, follows: Bools) -> tuple[NDArray[Any], Bools]:
-    """For each point, `name="text"` after a comma if it follows a field; and if it has any now."""
-    codes, code_of_point = np.unique(texts.codes, return_inverse=True)
-    labels = [texts.labels[code] for code in codes.tolist()]
-    encoded = [
-        b"" if label is None else _literal(f'{comma}{name}="{label.translate(_TEXT_ESCAPES)}"')
-        for label in labels
-        for comma in ("", ",")
-    ]
-    present = np.array([label is not None for label in labels], dtype=bool)[code_of_point]
-    return np.array(encoded, dtype=object)[2 * code_of_point + follows], follows | present
+def _number_fields(names: tuple[str, ...], values: Floats) -> list[bytes]:
+    """For each column of `values`, `a=1.000000,c=2.000000` with the fields that are known."""
+    known = np.isfinite(values)
+    if known.all():
+        return _laid_out(names, values)
+    result = np.full(values.shape[1], b"", dtype=object)
+    patterns = 2 ** np.arange(len(names)) @ known
+    for pattern in np.unique(patterns[patterns > 0]):
+        points = np.flatnonzero(patterns == pattern)
+        present = np.flatnonzero(known[:, points[0]])
+        own_names = tuple(names[field] for field in present.tolist())
+        result[points] = _laid_out(own_names, values[present][:, points])
+    pieces: list[bytes] = result.tolist()
+    return pieces
 
 
-def _literal(text: str) -> bytes:
-    return text.replace("%", "%%").encode()
+def _laid_out(names: tuple[str, ...], values: Floats) -> list[bytes]:
+    template, layout = _layout(names)
+    lines = np.frombuffer(bytearray(template) * values.shape[1], layout)
+    for name, words in zip(names, decimal_words(values), strict=True):
+        lines[name] = words
+    pieces: list[bytes] = lines.view(f"V{len(template)}").tolist()
+    return pieces
+
+
+@cache
+def _layout(names: tuple[str, ...]) -> tuple[bytes, np.dtype[Any]]:
+    """The text of these fields with a gap for each number, and a record type over the gaps."""
+    fields = [f"{name}={' ' * WIDTH}".encode() for name in names]
+    ends = np.cumsum([len(field) + 1 for field in fields]) - 1
+    gaps = {"names": names, "formats": [WORD] * len(names), "offsets": (ends - WIDTH).tolist()}
+    return b",".join(fields), np.dtype(gaps)  # type: ignore[call-overload]
+
+
+def _endings(texts: Mapping[str, Texts], has_numbers: NDArray[Any], time_s: float) -> NDArray[Any]:
+    """Each point's text fields and stamp; empty for a point with no field at all."""
+    kinds = has_numbers.astype(np.int64)
+    for column in texts.values():
+        kinds = kinds * len(column.labels) + column.codes
+    _, examples, kind_of_point = np.unique(kinds, return_index=True, return_inverse=True)
+    endings, any_field = np.full(examples.size, b"", dtype=object), has_numbers[examples]
+    for name, column in texts.items():
+        labels = [column.labels[code] for code in column.codes[examples].tolist()]
+        fields = {label: _text_field(name, label) for label in set(labels)}
+        encoded = np.array([fields[label] for label in labels], dtype=object)
+        present = encoded != b""
+        endings[any_field & present] += b","
+        endings, any_field = endings + encoded, any_field | present
+    endings[any_field] += b" %d\n" % time_s
+    return endings[kind_of_point]
+
+
+def _text_field(name: str, text: str | None) -> bytes:
+    return b"" if text is None else f'{name}="{text.translate(_TEXT_ESCAPES)}"'.encode()

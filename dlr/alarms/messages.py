@@ -4,6 +4,7 @@ import numpy as np
 
 from dlr.alarms.alarm import Kind
 from dlr.alarms.rules import Rules
+from dlr.rating.fields import DECIMALS
 from dlr.rating.ratings import Ratings
 from dlr.rating.weather import Assumed
 from dlr.thermal.arrays import Indices
@@ -40,7 +41,7 @@ class Wording:
         return f"Line {self._fleet.lines.ids[row]} {clause}."
 
     def _telemetry(self, row: int, raised: bool) -> str:
-        rating = f"its admissible current is {self._lines.admissible_current_a[row]:,.0f} A"
+        rating = f"its admissible current is {_rating(self._lines.admissible_current_a[row])}"
         if not raised:
             return f"has all its readings again; {rating}"
         if self._lines.assumed[row] & Assumed.CURRENT_A:
@@ -51,7 +52,7 @@ class Wording:
         current_a, rating_a = self._lines.current_a[row], self._lines.admissible_current_a[row]
         figures = (
             f"{current_a:,.0f} A, {self._loading_pct[row]:.0f} % of its admissible "
-            f"current of {rating_a:,.0f} A"
+            f"current of {_rating(rating_a)}"
         )
         if not raised:
             state = "overloaded" if kind == "overload" else "near its limit"
@@ -65,7 +66,7 @@ class Wording:
     def _emergency(self, row: int, raised: bool) -> str:
         return (
             f"carries {self._lines.current_a[row]:,.0f} A, {'above' if raised else 'again under'} "
-            f"its emergency current of {self._lines.emergency_current_a[row]:,.0f} A, "
+            f"its emergency current of {_rating(self._lines.emergency_current_a[row])}, "
             f"set by {self._lowest('emergency_current_a', row)}"
         )
 
@@ -107,6 +108,11 @@ class Wording:
 
 def _rows_of(line_of_element: Indices, line: int) -> slice:
     return slice(*np.searchsorted(line_of_element, [line, line + 1]).tolist())
+
+
+def _rating(current_a: float) -> str:
+    """Rounded down, as on the page."""
+    return f"{np.floor(round(current_a, DECIMALS)):,.0f} A"
 
 
 def _duration(seconds: float) -> str:

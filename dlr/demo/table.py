@@ -39,7 +39,7 @@ def ratings_table(fleet: Fleet, ratings: Ratings) -> Table:
     rows = records(line_fields(fleet, ratings.lines))
     for line_id, row in zip(fleet.lines.ids, rows, strict=True):
         regime = row.get("regime", "unknown")
-        numbers = (f"{row[key]:.0f}" if key in row else "-" for key in NUMBER_COLUMNS)
+        numbers = (_whole(row, key) for key in NUMBER_COLUMNS)
         cells = (
             line_id,
             *numbers,
@@ -50,6 +50,13 @@ def ratings_table(fleet: Fleet, ratings: Ratings) -> Table:
         )
         table.add_row(*map(Text, cells), style=REGIME_STYLES.get(regime))
     return table
+
+
+def _whole(row: dict[str, Any], key: str) -> str:
+    """Ratings are rounded down, as on the page."""
+    if key not in row:
+        return "-"
+    return str(int(row[key]) if key.endswith("_current_a") else round(row[key]))
 
 
 def _time_left(row: dict[str, Any]) -> str:

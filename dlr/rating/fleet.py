@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -152,6 +152,13 @@ class Fleet:
         self.equipment = FleetEquipment(lines)
         self.element_labels = self.sections.ids + self.equipment.labels
         """An element is a section or a piece of equipment; the sections come first."""
+
+    @classmethod
+    def of_line(cls, settings: Settings, line: Line) -> Self:
+        """One line with only its own stations, which is quick to build however large the grid."""
+        used = {id_ for section in line.sections for id_ in section.stations}
+        stations = tuple(station for station in settings.stations if station.id in used)
+        return cls(settings.model_copy(update={"stations": stations}), [line])
 
     def by_line(
         self, worst: np.ufunc, of_sections: NDArray[Any], of_equipment: NDArray[Any] | None = None

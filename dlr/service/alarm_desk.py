@@ -42,7 +42,9 @@ class AlarmDesk:
         *,
         publish: Callable[[str, bytes], bool],
         submit_points: Callable[[bytes], None],
+        owns_line: Callable[[str], bool] = lambda _: True,
     ) -> None:
+        self._owns_line = owns_line
         self._publish, self._submit_points = publish, submit_points
         self._prefix = settings.mqtt.prefix
         self._lock = threading.Lock()
@@ -53,9 +55,9 @@ class AlarmDesk:
         self._webhook = Webhook(
             settings.alarms.webhook_url, lambda id_: store.mark_delivered({"webhook": id_})
         )
-        self._webhook.submit(_bodies(store.undelivered("webhook")))
-        self._unpublished = deque(store.undelivered("mqtt"), maxlen=MOST_ENTRIES)
-        self._unwritten = store.undelivered("points")
+        self._webhook.submit(_bodies(self._ours(store.undelivered("webhook"))))
+        self._unpublished = deque(self._ours(store.undelivered("mqtt")), maxlen=MOST_ENTRIES)
+        self._unwritten = self._ours(store.undelivered("points"))
         self._time_s = -math.inf
         self._was_connected = self._connection_broke = False
 
@@ -114,7 +116,7 @@ class AlarmDesk:
         """Publishes what waits, and again what the broker may have forgotten."""
         with self._lock:
             self._connection_broke = self._was_connected
-            latest = self._store.latest()
+            latest = self._ours(self._store.latest())
             now_s = max([self._time_s, *(entry.alarm.time_s for entry in latest)])
             waiting = {entry.alarm.key for entry in self._unpublished}
             again = [
@@ -131,8 +133,8 @@ class AlarmDesk:
 
     def _announce(self, changes: Sequence[Alarm]) -> None:
         """The journal comes first, so that whatever a crash interrupts is sent at the restart."""
-        entries = self._store.append(changes)
-        if entries:
+        entries = self._ours(self._store.append(changes))
+        if changes:
             self._active = self._engine.active()
             self._webhook.submit(_bodies(entries))
             self._unpublished += entries
@@ -146,6 +148,14 @@ class AlarmDesk:
             delivered["points"], self._unwritten = self._unwritten[-1].id, []
         if delivered:
             self._store.mark_delivered(delivered)
+
+    def _ours(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Of a line now on another shard we say nothing: our `cleared` could hide its alarm."""
+        return [
+            entry
+            for entry in entries
+            if entry.alarm.kind == "broker_lost" or self._owns_line(entry.alarm.line)
+        ]
 
     def _publish_alarm(self, alarm: Alarm) -> bool:
         topic = f"{self._prefix}/alarm/{alarm.line}/{alarm.kind}"

@@ -135,7 +135,11 @@ class Service:
         stack.callback(self._broker.close)
         publish = partial(self._broker.publish, retain=True, qos=1)
         self.alarms = AlarmDesk(
-            settings, grid.fleet, publish=publish, submit_points=self._sink.submit
+            settings,
+            grid.fleet,
+            publish=publish,
+            submit_points=self._sink.submit,
+            owns_line=(self._shard or Shard(0, 1)).owns,
         )
         stack.callback(self.alarms.close)
         self._ticker = Ticker(settings.interval_s, self.run_tick, self._shift_clock)

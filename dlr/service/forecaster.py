@@ -97,7 +97,7 @@ class Forecaster:
         grid, store, _ = self._current
         if (row := grid.fleet.lines.row_of.get(line_id)) is None:
             return None
-        alone = Fleet(grid.settings, [grid.fleet.lines.configured[row]])
+        alone = Fleet.of_line(grid.settings, grid.fleet.lines.configured[row])
         return line_forecast(alone, grid.settings.forecast, store, time.time())
 
     def _adopt(self, grid: Grid, store: ForecastStore) -> None:

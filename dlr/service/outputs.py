@@ -34,7 +34,7 @@ class RatingPoints:
         if self._output.sections == "limiting":
             rows = _lowest_sections(fleet, sections.admissible_current_a)
             encoder, sections = encoder.take(rows), sections.take(rows)
-        return encoder.encode(time_s, section_fields(fleet, sections)) + lines
+        return b"".join([*encoder.blocks(time_s, section_fields(fleet, sections)), lines])
 
     def _sections_due(self, time_s: float) -> bool:
         """At the first tick of each period, so that a skipped tick does not skip its sections."""

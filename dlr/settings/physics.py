@@ -1,6 +1,7 @@
 """Checks that need the physics, and so a configuration that is otherwise sound."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -11,12 +12,10 @@ from dlr.settings.lines import Line
 from dlr.settings.problems import KeyPath, Problem
 from dlr.settings.root import Settings
 from dlr.settings.sections import Section
+from dlr.survey.exemption import most_exempt_kv
 from dlr.thermal.methods import method_named
 
 logger = logging.getLogger(__name__)
-
-HIGHEST_EXEMPT_VOLTAGE_KV = 500.0
-"""Above it, clearances must hold at the largest allowed current (STO 143-2013, section 4)."""
 
 
 def physics_problems(settings: Settings) -> Iterator[Problem]:
@@ -51,9 +50,6 @@ def _method_faults(
 def _clearance_problems(
     settings: Settings, line: Line, section: Section, path: KeyPath
 ) -> Iterator[Problem]:
-    if not section.clearance_limits_current and (line.voltage_kv or 0) > HIGHEST_EXEMPT_VOLTAGE_KV:
-        text = f"got false, expected true on a line above {HIGHEST_EXEMPT_VOLTAGE_KV:g} kV"
-        yield Problem((*path, "clearance_limits_current"), text)
     try:
         survey = settings.survey_of(line, section)
     except InputError as error:
@@ -62,5 +58,13 @@ def _clearance_problems(
             problem = re.sub(r"\bset --(?=\w)", "set survey_format.", fault.problem)
             yield Problem((*path, "survey"), str(Fault(fault.key, problem)), fault.place)
         return
+    spans, wire = survey.spans if survey else (), settings.conductor_named(section.conductor)
+    if strangers := [span for span in spans if span.conductor.name != wire.name]:
+        got = f"got {strangers[0].conductor.name!r} in span {strangers[0].name!r}"
+        yield Problem((*path, "survey"), f"{got}, expected the section's conductor, {wire.name!r}")
+    highest_kv = most_exempt_kv(any(span.populated for span in spans))
+    if not section.clearance_limits_current and (line.voltage_kv or math.inf) > highest_kv:
+        text = f"got false, expected true unless the line has a voltage_kv of up to {highest_kv:g}"
+        yield Problem((*path, "clearance_limits_current"), text)
     for warning in survey.warnings if survey else ():
         logger.warning("%s", warning)

@@ -8,12 +8,11 @@ import numpy as np
 
 from dlr.studies.conditions import Conditions
 from dlr.survey import SurveyedSpan
+from dlr.survey.exemption import most_exempt_kv
 from dlr.thermal.conductor import Conductor
 
 NEAR_LIMIT_M = 1.0
 """Section 6.3 singles out the spans with less margin than this."""
-MOST_EXEMPT_KV = 500.0
-MOST_EXEMPT_POPULATED_KV = 220.0
 
 
 class Verdict(StrEnum):
@@ -43,9 +42,7 @@ def judged(
     )
     unloaded_c = conditions.balance(conductors, "sto", highest_air_c).steady_temperature(0.0)
     clearance_c = np.array([span.clearance_temperature_c for span in spans])
-    exempt_up_to_kv = np.where(
-        [span.populated for span in spans], MOST_EXEMPT_POPULATED_KV, MOST_EXEMPT_KV
-    )
+    exempt_up_to_kv = np.array([most_exempt_kv(span.populated) for span in spans])
     fails = clearance_c < unloaded_c
     verdicts = np.select(
         [

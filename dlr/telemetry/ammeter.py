@@ -8,6 +8,7 @@ import numpy as np
 
 from dlr.rating.readings import LineReadings
 from dlr.settings.telemetry import Telemetry
+from dlr.telemetry.refusal import Cause, RefusalError
 from dlr.telemetry.sensor import Board, Column, Retimed, Sensor
 
 MOST_FEEDS = 64
@@ -58,11 +59,15 @@ class Ammeter(Sensor):
             return
         if len(others) >= MOST_FEEDS:
             del others[min(others, key=lambda key: others[key][1])]
+        silent = len(self._feeds.keys() - {feed}) > len(others)
         self._feeds = others | {feed: (time_s, value)}
         if others:  # their clocks need not agree
             value = max(each for _, each in self._feeds.values())
             stamp_s = max(stamp_s, self._heard_s)
         self.take(value, stamp_s, arrival_s)
+        if silent:
+            detail = "another of this line's current topics has fallen silent, and no longer counts"
+            raise RefusalError(Cause.TOO_OLD, detail)
 
     def raise_to(self, least_a: float, time_s: float) -> None:
         """The current is at least this. That is no full reading, and keeps nothing fresh."""

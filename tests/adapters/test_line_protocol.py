@@ -13,8 +13,8 @@ def test_what_is_unknown_is_left_out():
         "y": np.array([2.12345, -0.5, np.nan, np.nan]),
     }
     assert encoder.encode(60, fields).decode().splitlines() == [
-        'line,line=a x=1.0,y=2.123,regime="normal" 60',
-        "line,line=b y=-0.5 60",
+        'line,line=a x=1.000000,y=2.123000,regime="normal" 60',
+        "line,line=b y=-0.50000 60",
         'line,line=c regime="normal" 60',
     ]
 

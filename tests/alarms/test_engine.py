@@ -31,7 +31,7 @@ def test_a_line_goes_up_through_every_alarm_and_back():
 
     assert (approaching.severity, approaching.time_s - NIGHT_S) == ("warning", 630)
     assert approaching.message == (
-        "Line L1 carries 850 A, 95 % of its admissible current of 891 A, set by section s1."
+        "Line L1 carries 850 A, 95 % of its admissible current of 890 A, set by section s1."
     )
     assert (overload.kind, overload.severity) == ("overload", "major")
     assert "950 A, 107 %" in overload.message

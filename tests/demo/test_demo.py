@@ -108,3 +108,9 @@ def test_the_demos_page_says_simulated_shows_a_forecast_and_acknowledges():
                 expect(alarm).to_contain_text("Acknowledged")
         finally:
             demo.terminate()
+
+
+def test_the_story_can_run_for_hours(demo_grid):
+    bench = Bench(**demo_grid)
+    ticks = play(bench, Story(bench.settings, bench.start_s).messages, range(0, 7200, 30))
+    assert {each[TROUBLED_LINE]["quality"] for each in ticks} == {"good"}

@@ -79,7 +79,7 @@ def test_a_sections_options_reach_it_alone(options):
         ({"method_options": "sky"}, "method_options: got 'sky', expected options with"),
         ({"conductor": "plain", "method": "cigre601"}, "does not suit .* wire_diameter_mm"),
         ({"survey": "absent.csv"}, "survey: got 'absent.csv', expected a file that exists"),
-        ({"clearance_limits_current": False}, "expected true on a line above 500 kV"),
+        ({"clearance_limits_current": False}, "expected true unless .* up to 500"),
     ],
 )
 def test_what_a_method_cannot_use_is_refused_at_start(keys, message):
@@ -100,10 +100,16 @@ def test_a_survey_limits_its_section_and_gives_a_live_margin(survey):
 
 
 def test_an_exempt_section_keeps_its_margin_but_is_not_limited(survey):
-    bench = Bench(lines=[line(sections=[section(survey=survey(), clearance_limits_current=False)])])
+    exempt = section(survey=survey(), clearance_limits_current=False)
+    bench = Bench(lines=[line(voltage_kv=110, sections=[exempt])])
     result = bench.tick(0, BREEZE, 1040)
     assert result["emergency_current_a"] == pytest.approx(1044.3, abs=0.05)
     assert result["clearance_margin_m"] < 0
+
+
+def test_the_survey_of_another_conductor_is_refused(survey):
+    with pytest.raises(dlr.InputError, match="expected the section's conductor, 'AC 400/51'"):
+        Bench(lines=[line(sections=[section(survey=survey(), conductor="AC 400/51")])])
 
 
 def test_a_bad_survey_is_refused_with_its_row(survey):

@@ -114,3 +114,14 @@ def test_changes_within_a_second_are_all_in_influxdb(tmp_path, influxdb):
     assert [(row["line"], row["message"], row.get("acknowledged_by")) for row in rows] == [
         (line_id, alarm.message, alarm.acknowledged_by) for alarm in journal
     ]
+
+
+def test_a_line_that_moved_to_another_shard_is_cleared_in_the_journal_alone(tmp_path):
+    with DeskWatch(tmp_path) as watch:
+        watch.run(60, 850)
+    with DeskWatch(tmp_path, lines=[line(id="L2")]) as watch:
+        watch.alarms.close()
+        watch.open_desk(owns_line=lambda line_id: line_id == "L2")
+        watch.alarms.broker_reconnected()
+        assert states(watch.run(10, 100)) == ["approaching cleared"]
+        assert (watch.alarms.active(), watch.published, watch.points) == ([], [], [])

@@ -44,10 +44,10 @@ class DeskWatch(Watch):
         self.published, self.points = [], []
         self.open_desk()
 
-    def open_desk(self):
+    def open_desk(self, **more):
         settings, fleet = self.bench.settings, self.bench.fleet
         self.alarms = AlarmDesk(
-            settings, fleet, publish=self._publish, submit_points=self.points.append
+            settings, fleet, publish=self._publish, submit_points=self.points.append, **more
         )
         self.alarms.start()
 
