@@ -1,0 +1,1 @@
+"""dlr beside linerate and thermohl."""
