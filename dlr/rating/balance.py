@@ -7,7 +7,7 @@ import numpy as np
 
 from dlr.rating.fleet import FleetSections
 from dlr.thermal import solvers
-from dlr.thermal.arrays import Floats, in_blocks
+from dlr.thermal.arrays import Flat, Floats
 from dlr.thermal.balance import HeatFlows
 from dlr.thermal.method import Weather
 
@@ -19,9 +19,11 @@ class FleetBalance:
         self.weather = weather
         self._sections = sections
         self._terms = [
-            (group.rows, group.method(group.span, weather.take(group.rows), group.options))
+            group.method(group.span, weather.take(group.rows), group.options)
             for group in sections.groups
         ]
+        self._shape = weather.shape
+        self._flat: dict[tuple[int, ...], list[Flat]] = {}
 
     @cached_property
     def admissible_current_a(self) -> Floats:
@@ -31,13 +33,22 @@ class FleetBalance:
     def emergency_current_a(self) -> Floats:
         return self.solve(solvers.ampacity_a, self._sections.emergency_temperature_c)
 
+    def short_term_ratings_a(self, start_c: Floats, durations_s: Floats) -> Floats:
+        """To the emergency temperature. The last axis but one runs over the durations."""
+        shape = (len(durations_s), *start_c.shape)
+        limit_c = self._sections.emergency_temperature_c
+        ratings_a = self.solve(solvers.short_term_ratings_a, start_c, limit_c, *durations_s)
+        return np.moveaxis(ratings_a.reshape(shape), 0, -2)
+
     def heat_flows(self, temperature_c: Floats, current_a: Floats) -> HeatFlows:
         joule_w_m = self.joule_w_m(temperature_c, current_a)
         surface_c = self.solve(lambda terms, at_c: terms.surface_temperature_c(at_c), temperature_c)
         core_excess_k = self.solve(lambda terms, heat: terms.radial_km_w * heat, joule_w_m)
         return HeatFlows(
             joule_w_m=joule_w_m,
-            solar_w_m=self.solve(lambda terms, _: terms.solar_w_m, surface_c),
+            solar_w_m=self.solve(
+                lambda terms, at_c: terms.solar_w_m + np.zeros_like(at_c), surface_c
+            ),
             convection_w_m=self.solve(lambda terms, at_c: terms.convection_w_m(at_c), surface_c),
             radiation_w_m=self.solve(lambda terms, at_c: terms.radiation_w_m(at_c), surface_c),
             surface_temperature_c=surface_c,
@@ -53,8 +64,26 @@ class FleetBalance:
 
     def solve(self, solver: Callable[..., Floats], *arguments: Floats | float) -> Floats:
         """`solver(terms, *arguments)`, each argument being a number or an entry a section."""
-        result = np.empty(np.broadcast_shapes(self.weather.shape, *map(np.shape, arguments)))
-        for rows, terms in self._terms:
-            own = (each[..., rows] if isinstance(each, np.ndarray) else each for each in arguments)
-            result[..., rows] = in_blocks(solver, terms, *own)
+        shape = np.broadcast_shapes(self._shape, *map(np.shape, arguments))
+        groups, terms = self._sections.groups, self._flat_terms(shape)
+        if len(groups) == 1:
+            return terms[0].solve(solver, *arguments)
+        parts = [
+            own.solve(
+                solver, *(np.broadcast_to(each, shape)[..., group.rows] for each in arguments)
+            )
+            for group, own in zip(groups, terms, strict=True)
+        ]
+        result = np.empty(parts[0].shape[:-1] + shape[-1:] if parts else shape)
+        for group, part in zip(groups, parts, strict=True):
+            result[..., group.rows] = part
         return result
+
+    def _flat_terms(self, shape: tuple[int, ...]) -> list[Flat]:
+        """Each group's terms, for results of this shape."""
+        if shape not in self._flat:
+            self._flat[shape] = [
+                Flat(terms, shape[:-1] + group.span.subconductors.shape)
+                for group, terms in zip(self._sections.groups, self._terms, strict=True)
+            ]
+        return self._flat[shape]

@@ -1,5 +1,7 @@
 """One tick for the sections, and for the equipment."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dlr.rating.allowance import Allowance
@@ -8,9 +10,8 @@ from dlr.rating.hold import HeldRatings
 from dlr.rating.ratings import ElementRatings, SectionRatings
 from dlr.rating.weather import Assumed, SectionWeather
 from dlr.thermal import icing, solvers
-from dlr.thermal.arrays import Floats
+from dlr.thermal.arrays import Floats, either, floats
 from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S
-from dlr.thermal.method import Weather
 
 
 def rate_sections(
@@ -26,17 +27,15 @@ def rate_sections(
     temperature_c = np.where(lost, np.nan, temperature_c)
     remaining_s = allowance.remaining_s(OVERLOAD_ALLOWANCE_S)
     time_to_limit_s = balance.solve(solvers.time_to_limit_s, temperature_c, current_a, limit_c)
-    short_term_a = np.empty((len(current_a), len(fleet.short_term_minutes), current_a.shape[-1]))
-    for column, minutes in enumerate(fleet.short_term_minutes):
-        seconds = 60.0 * minutes
-        thermal_a = balance.solve(solvers.short_term_rating_a, temperature_c, limit_c, seconds)
-        ceiling_a = np.where(remaining_s >= seconds, np.inf, held.admissible_current_a)
-        short_term_a[:, column] = np.minimum(thermal_a, ceiling_a)
+    durations_s = 60 * floats(fleet.short_term_minutes)
+    thermal_a = balance.short_term_ratings_a(temperature_c, durations_s)
+    lasts = remaining_s[:, np.newaxis] >= durations_s[:, np.newaxis]
+    ceiling_a = either(lasts, np.inf, held.admissible_current_a[:, np.newaxis])
     return SectionRatings(
         current_a=current_a,
         admissible_current_a=held.admissible_current_a,
         emergency_current_a=held.emergency_current_a,
-        short_term_a=short_term_a,
+        short_term_a=np.minimum(thermal_a, ceiling_a),
         overload_time_s=np.minimum(time_to_limit_s, remaining_s),
         conductor_temperature_c=temperature_c,
         time_to_limit_s=time_to_limit_s,
@@ -45,7 +44,7 @@ def rate_sections(
         hold_remaining_s=held.hold_remaining_s,
         losses_kw=_losses_kw(fleet, held, temperature_c, current_a),
         clearance_margin_m=fleet.sections.surveys.margin_m(temperature_c),
-        anti_icing_current_a=_anti_icing_current_a(fleet, weather.at_conductor),
+        anti_icing_current_a=_anti_icing_current_a(fleet, weather),
         weather=weather.at_conductor,
         governing_weather=balance.weather,
     )
@@ -79,9 +78,20 @@ def _losses_kw(fleet: Fleet, held: HeldRatings, temperature_c: Floats, current_a
     return held.balance.joule_w_m(temperature_c, current_a) * wires * sections.length_km
 
 
-def _anti_icing_current_a(fleet: Fleet, weather: Weather) -> Floats:
+def _anti_icing_current_a(fleet: Fleet, weather: SectionWeather) -> Floats:
+    """Here too little current is the danger, so the guesses that are safe for a rating are not.
+
+    With no wind speed there is no figure, and wind of unknown direction blows across the line.
+    """
+    sections, at_conductor = fleet.sections, weather.at_conductor
     coldest_c, warmest_c = icing.ICING_AIR_RANGE_C
-    may_ice = (coldest_c <= weather.air_temperature_c) & (weather.air_temperature_c <= warmest_c)
-    if not may_ice.any():
-        return np.full(may_ice.shape, np.nan)
-    return np.where(may_ice, icing.anti_icing_current_a(fleet.sections.span, weather), np.nan)
+    air_c = at_conductor.air_temperature_c
+    wanted = (coldest_c <= air_c) & (air_c <= warmest_c) & ~weather.lacks(Assumed.WIND_SPEED_MS)
+    if not wanted.any():
+        return np.full(wanted.shape, np.nan)
+    no_angle = weather.lacks(Assumed.WIND_DIRECTION_DEG) | np.isnan(sections.azimuth_deg)
+    angle_deg = np.where(no_angle, 90.0, at_conductor.attack_angle_deg)
+    current_a = icing.anti_icing_current_a(
+        sections.span, replace(at_conductor, attack_angle_deg=angle_deg)
+    )
+    return np.where(wanted, current_a, np.nan)

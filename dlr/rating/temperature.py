@@ -30,7 +30,7 @@ def conductor_temperatures_c(balance: FleetBalance, load: Load, before_c: Floats
 
 def _step_c(balance: FleetBalance, load: Load, start_c: Floats, wanted: Bools) -> Floats:
     """Integrated over one tick, or steady where there is no history."""
-    # The solvers drop a row of NaN at once, so what is not wanted costs little.
+    # The solvers do not iterate on a row of NaN, so what is not wanted costs little.
     mean_a = np.where(wanted, load.mean_current_a, np.nan)
     end_c = balance.solve(solvers.temperature_after_c, start_c, mean_a, load.elapsed_s)
     if (new := wanted & np.isnan(start_c)).any():

@@ -39,6 +39,9 @@ class SectionWeather:
     """Everything that the section's stations should measure is fresh."""
     assumed: NDArray[Any]
 
+    def lacks(self, quantity: Assumed) -> Bools:
+        return np.asarray(self.assumed & quantity.value, dtype=bool)
+
 
 def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) -> SectionWeather:
     """Of several stations: the highest air temperature and sun, and the lowest wind (STO, 8)."""

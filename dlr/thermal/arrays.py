@@ -1,7 +1,8 @@
 """Array types, and records whose fields are arrays with one entry a row."""
 
-import copy
+import math
 from collections.abc import Callable, Iterator
+from functools import wraps
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -25,6 +26,13 @@ def known_or(value: ArrayLike, default: ArrayLike) -> Floats:
     return np.where(np.isnan(value), default, value)
 
 
+def either(condition: Bools, chosen: ArrayLike, other: ArrayLike) -> Floats:
+    """`np.where` that does no work if all rows agree: it then gives that side, in its own shape."""
+    if not condition.any():
+        return floats(other)
+    return floats(chosen) if condition.all() else np.where(condition, chosen, other)
+
+
 class Rows:
     """A record of arrays that broadcast together; a scalar field holds for every row."""
 
@@ -38,13 +46,13 @@ class Rows:
 
     def map_arrays(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Self:
         """A copy with every array changed, in nested records too."""
-        changed = copy.copy(self)
+        changed = object.__new__(type(self))
+        values = vars(changed)
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray):
-                if value.ndim:
-                    vars(changed)[name] = change(value)
-            elif isinstance(value, Rows):
-                vars(changed)[name] = value.map_arrays(change)
+                values[name] = change(value) if value.ndim else value
+            else:
+                values[name] = value.map_arrays(change) if isinstance(value, Rows) else value
         return changed
 
     def _arrays(self) -> Iterator[NDArray[Any]]:
@@ -55,19 +63,40 @@ class Rows:
                 yield from value._arrays()
 
 
-def in_blocks(solve: Callable[..., Floats], record: Rows, *arguments: ArrayLike) -> Floats:
-    """Call `solve(record, *arguments)` on flat blocks of rows, and restore the inputs' shape."""
-    arrays = [floats(argument) for argument in arguments]
-    shape = np.broadcast_shapes(record.shape, *(array.shape for array in arrays))
+class Flat:
+    """A record that is broadcast to a shape and flattened, as the solvers need it."""
 
-    def flatten(array: NDArray[Any]) -> NDArray[Any]:
-        return (array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1)
+    def __init__(self, record: Rows, shape: tuple[int, ...]) -> None:
+        self._shape, self._size = shape, math.prod(shape)
+        self._record = record.map_arrays(self._flattened)
 
-    record, arrays = record.map_arrays(flatten), [flatten(array) for array in arrays]
-    result = np.empty(shape).reshape(-1)
-    # NaN and inf are answers here ("unknown" and "never"), not accidents to warn of.
-    with np.errstate(all="ignore"):
-        for start in range(0, result.size, BLOCK_ROWS):
-            block = slice(start, start + BLOCK_ROWS)
-            result[block] = solve(record.take(block), *(array[block] for array in arrays))
-    return result.reshape(shape)
+    def solve(self, solver: Callable[..., Floats], *arguments: ArrayLike) -> Floats:
+        """`solver(record, *arguments)` in that shape, after any axes that the solver adds."""
+        # NaN and inf are answers here ("unknown" and "never"), not accidents to warn of.
+        with np.errstate(all="ignore"):
+            result = solver(self._record, *(self._flattened(floats(each)) for each in arguments))
+        return result.reshape(result.shape[:-1] + self._shape)
+
+    def _flattened(self, array: NDArray[Any]) -> NDArray[Any]:
+        whole = array.size == self._size
+        return (array if whole else np.broadcast_to(array, self._shape)).reshape(-1)
+
+
+def solved(solver: Callable[..., Floats], record: Rows, *arguments: ArrayLike) -> Floats:
+    """Call `solver(record, *arguments)` on flat rows, and restore the inputs' shape."""
+    shape = np.broadcast_shapes(record.shape, *map(np.shape, arguments))
+    return Flat(record, shape).solve(solver, *arguments)
+
+
+def blockwise(solver: Callable[..., Floats]) -> Callable[..., Floats]:
+    """Has `solver(record, *arrays)` work through its flat rows a block at a time."""
+
+    @wraps(solver)
+    def in_blocks(record: Rows, *arrays: Floats) -> Floats:
+        if (size := arrays[0].size) <= BLOCK_ROWS:
+            return solver(record, *arrays)
+        blocks = (slice(start, start + BLOCK_ROWS) for start in range(0, size, BLOCK_ROWS))
+        parts = [solver(record.take(rows), *(each[rows] for each in arrays)) for rows in blocks]
+        return np.concatenate(parts, axis=-1)
+
+    return in_blocks

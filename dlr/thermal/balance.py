@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from dlr.errors import Fault, InputError
 from dlr.thermal import icing, solvers
-from dlr.thermal.arrays import Floats, floats, in_blocks, known_or
+from dlr.thermal.arrays import Floats, floats, known_or, solved
 from dlr.thermal.checks import faults_where, numbers, within
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.method import Span, Weather
@@ -157,9 +157,7 @@ class HeatBalance:
         """The kelvins that the sun adds to the steady temperature."""
         night = replace(self.weather, solar_flux_wm2=floats(0.0))
         terms = type(self.terms)(self.span, night, self._options)
-        at_night_c = in_blocks(
-            solvers.steady_temperature_c, terms, _checked("current_a", current_a)
-        )
+        at_night_c = solved(solvers.steady_temperature_c, terms, _checked("current_a", current_a))
         return self.steady_temperature(current_a) - at_night_c
 
     def parallel_ampacity(self, limit_c: ArrayLike, shares: ArrayLike | None = None) -> Floats:
@@ -201,7 +199,7 @@ class HeatBalance:
 
     def _solve(self, solver: Callable[..., Floats], **arguments: ArrayLike) -> Floats:
         first, *others = (_checked(key, value) for key, value in arguments.items())
-        return in_blocks(solver, self.terms, self._shaped(first), *others)[()]
+        return solved(solver, self.terms, self._shaped(first), *others)[()]
 
     def _shaped(self, values: Floats) -> Floats:
         """An input that the method ignores still sets the shape of the result."""

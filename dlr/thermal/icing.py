@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dlr.thermal import solvers
-from dlr.thermal.arrays import Floats, floats
+from dlr.thermal.arrays import Floats, floats, solved
 from dlr.thermal.limits import limit_temperatures
 from dlr.thermal.method import Span, Weather
 from dlr.thermal.methods.perimeter import Perimeter
@@ -34,7 +34,7 @@ def anti_icing_limit_a(span: Span, weather: Weather) -> Floats:
     """The most that may flow to keep ice off: the admissible current in dry air of +2 °C."""
     thaw = replace(weather, air_temperature_c=ICE_FREE_C + 0 * weather.air_temperature_c)
     admissible_c = limit_temperatures(span.conductor).admissible_c
-    return solvers.ampacity_a(Perimeter(span, thaw, Options()), admissible_c)
+    return solved(solvers.ampacity_a, Perimeter(span, thaw, Options()), admissible_c)
 
 
 class _WetPerimeter(Perimeter):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dlr.thermal.arrays import Floats, Rows, known_or
+from dlr.thermal.arrays import Floats, Rows, either, known_or
 from dlr.thermal.conductor import Conductor
 
 RESISTANCE_RISE_PER_K = {"aluminium": 0.00403, "copper": 0.00396, "steel": 0.006}
@@ -61,18 +61,22 @@ def core_loss_factor(layers: ArrayLike) -> Floats:
 def alternating_current_factor(conductor: Conductor) -> Floats:
     """Resistance on alternating current over that on direct current."""
     cored = conductor.has_steel_core
-    skin = known_or(conductor.skin_factor, np.where(cored, STEEL_CORE_SKIN_FACTOR, 1.0))
-    return skin * np.where(cored, core_loss_factor(conductor.layers), 1.0)
+    skin = known_or(conductor.skin_factor, either(cored, STEEL_CORE_SKIN_FACTOR, 1.0))
+    return skin * either(cored, core_loss_factor(conductor.layers), 1.0)
 
 
 def resistance_ohm_m(conductor: Conductor, direct_current: ArrayLike) -> Linear:
     """From the resistances measured in service where there are any, else from that at 20 °C."""
+    measured_per_k = (conductor.r75_ohm_km - conductor.r25_ohm_km) * (1e-3 / 50)
+    measured_at_zero = conductor.r25_ohm_km * 1e-3 - 25 * measured_per_k
     factor = np.where(direct_current, 1.0, alternating_current_factor(conductor))
     at_20 = factor * conductor.r20_ohm_km * 1e-3
     per_k = at_20 * conductor.by_metal(**RESISTANCE_RISE_PER_K)
-    measured_per_k = (conductor.r75_ohm_km - conductor.r25_ohm_km) * 1e-3 / 50
-    measured_at_zero = conductor.r25_ohm_km * 1e-3 - 25 * measured_per_k
-    return Linear(known_or(measured_at_zero, at_20 - 20 * per_k), known_or(measured_per_k, per_k))
+    unmeasured = np.isnan(measured_per_k)
+    return Linear(
+        either(unmeasured, at_20 - 20 * per_k, measured_at_zero),
+        either(unmeasured, per_k, measured_per_k),
+    )
 
 
 def conducting_mass_kg_m(conductor: Conductor) -> Floats:

@@ -1,9 +1,10 @@
 """What a rating method is: the terms of the heat balance, prepared once for given weather."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,7 +19,10 @@ from dlr.thermal.surface import Radiator
 __all__ = ["Method", "Options", "Span", "Weather"]
 
 
-@dataclass(frozen=True)
+ResultT = TypeVar("ResultT")
+
+
+@dataclass(frozen=True, eq=False)
 class Span(Rows):
     """A conductor as it is strung."""
 
@@ -26,6 +30,17 @@ class Span(Rows):
     subconductors: Floats
     elevation_m: Floats
     direct_current: Bools
+
+    def once(self, derive: Callable[["Span"], ResultT]) -> ResultT:
+        """`derive(span)`, kept while the span lives, so that a tick computes only what changes."""
+        derived = _DERIVED.setdefault(self, {})
+        if derive not in derived:
+            derived[derive] = derive(self)
+        result: ResultT = derived[derive]
+        return result
+
+
+_DERIVED: WeakKeyDictionary[Span, dict[Callable[[Span], Any], Any]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -42,6 +57,14 @@ class Weather(Rows):
     """NaN where it is not measured."""
 
 
+def _resistance_ohm_m(span: Span) -> metal.Linear:
+    return metal.resistance_ohm_m(span.conductor, span.direct_current)
+
+
+def _insulation_km_w(span: Span) -> Floats:
+    return insulation.thermal_resistance_km_w(span.conductor)
+
+
 class Method(Rows, ABC):
     """The heat terms of one subconductor, per metre.
 
@@ -55,6 +78,9 @@ class Method(Rows, ABC):
 
     options_type: ClassVar[type[Options]] = Options
     uses_wind: ClassVar[bool] = True
+    specific_heats: ClassVar[Mapping[str, metal.SpecificHeat]] = metal.STO_SPECIFIC_HEATS
+    fewest_strides: ClassVar[int] = 16
+    """On the way to a limit, for a short-term rating. Cooling with no sharp bend needs fewer."""
 
     solar_w_m: Floats
     radiation_w_m: Radiator
@@ -62,9 +88,9 @@ class Method(Rows, ABC):
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         self.air_temperature_c = weather.air_temperature_c
         self.subconductors = span.subconductors
-        self.resistance_ohm_m = metal.resistance_ohm_m(span.conductor, span.direct_current)
-        self.heat_capacity_j_mk = metal.heat_capacity_j_mk(span.conductor)
-        self.insulation_km_w = insulation.thermal_resistance_km_w(span.conductor)
+        self.resistance_ohm_m = span.once(_resistance_ohm_m)
+        self.heat_capacity_j_mk = span.once(self._heat_capacity_j_mk)
+        self.insulation_km_w = span.once(_insulation_km_w)
         self.radial_km_w = floats(None)
         """The core's excess over the outer wires for a watt a metre, if the method has one."""
 
@@ -86,9 +112,20 @@ class Method(Rows, ABC):
         """The Joule heat that holds the metal at this temperature."""
         return self.surface_loss_w_m(self.surface_temperature_c(temperature_c))
 
-    def smooth_stretch_k(self, temperature_c: Floats) -> Floats:
-        """How far from this temperature a transient may stride without missing a sharp bend."""
-        return floats(np.inf)
+    def surplus_w_m(self, temperature_c: Floats, heating_a2: Floats) -> Floats:
+        """What is left to warm the metal."""
+        joule_w_m = heating_a2 * self.resistance_ohm_m(temperature_c)
+        return joule_w_m - self.net_cooling_w_m(temperature_c)
+
+    def net_cooling_at_air_w_m(self) -> Floats:
+        """At the air's temperature, where a bare wire neither convects nor radiates."""
+        if self.insulation_km_w.any():
+            return self.net_cooling_w_m(self.air_temperature_c)
+        return -self.solar_w_m
+
+    def longest_stride_k(self, temperature_c: Floats) -> Floats:
+        """Of a transient from here. Cooling bends most near the air's temperature."""
+        return floats(1.0 + 0.6 * np.sqrt(np.abs(temperature_c - self.air_temperature_c)))
 
     def steady_guess_c(self, heating_a2: Floats) -> Floats:
         """Where the search for the steady temperature starts; above the air's."""
@@ -131,3 +168,7 @@ class Method(Rows, ABC):
     def options(cls, given: Mapping[str, Any]) -> Options:
         """This method's options; a name that it does not know is an error."""
         return cls.options_type.of(given)
+
+    @classmethod
+    def _heat_capacity_j_mk(cls, span: Span) -> metal.Linear:
+        return metal.heat_capacity_j_mk(span.conductor, cls.specific_heats)

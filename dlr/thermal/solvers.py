@@ -1,46 +1,84 @@
 """Solutions of the heat balance C(θ)·dθ/dt = I²·R(θ) − net cooling(θ), for any method.
 
-Each function takes flat arrays of one length (see `arrays.in_blocks`). Rows are independent: one
-that holds NaN gives NaN, and one that is slow to converge costs the others nothing.
+Each function takes flat arrays of one length (see `arrays.solved`). Rows are independent: one
+that holds NaN gives NaN, and one that is slow to converge costs the others nothing. Where most rows
+are easy, a quick pass takes them all, and the few that it leaves in doubt are solved together.
 
 The transients treat dθ/dt as linear in θ over short stretches of temperature, where the balance
 has an exact solution. That is stable for any time step and never passes the steady temperature.
 """
 
+from functools import partial
+
 import numpy as np
 
-from dlr.thermal.arrays import Floats, Rows
+from dlr.thermal.arrays import Floats, blockwise, either, floats, known_or
 from dlr.thermal.method import Method
+from dlr.thermal.path import Path, crossing_s
 
 RUNAWAY_TEMPERATURE_C = 1500.0
 """The result for a conductor that would get hotter still. Every conductor has melted by then."""
 
 STEADY_TOLERANCE_K = 1e-4
+STEADY_ESTIMATES = 4
 SECANT_ITERATIONS = 12
 MOST_ITERATIONS = 400
-# Fractions of the way from the start to the limit. They crowd toward the limit, where the
-# conductor slows down and spends most of its time.
-PATH_FRACTIONS = (1 - np.linspace(1.0, 0.0, 13) ** 1.6)[:, np.newaxis]
-SHORT_TERM_TOLERANCE = 1e-3
-"""Relative, in the number of time constants, before the last correction."""
-LOG_TIME_CONSTANTS_RANGE = (np.log(1e-12), np.log(30.0))
+TIME_TO_LIMIT_STRIDES = 16
+MOST_DOUBT_K = 0.08
+"""Beyond this, a short-term rating is found again with shorter strides."""
 
 
+@blockwise
 def ampacity_a(terms: Method, limit_c: Floats) -> Floats:
     return terms.current_a(terms.net_cooling_w_m(limit_c) / terms.resistance_ohm_m(limit_c))
 
 
 def steady_temperature_c(terms: Method, current_a: Floats) -> Floats:
+    result_c, doubt_k = _estimated_steady_c(terms, current_a)
+    if (rows := np.flatnonzero(~(doubt_k < STEADY_TOLERANCE_K))).size:
+        result_c[rows] = _searched_steady_c(terms.take(rows), current_a[rows], result_c[rows])
+    return floats(result_c)
+
+
+@blockwise
+def _estimated_steady_c(terms: Method, current_a: Floats) -> Floats:
+    """Two rows: the temperature, and by how much its last round moved it. NaN where it fails.
+
+    The surplus of heat at a rise Δ is q − h·Δ, where q is that at the air's temperature. The
+    conductance h hardly bends, so each round takes it as a line through its last two values.
+    """
+    air_c, heating_a2 = terms.air_temperature_c, terms.heating_a2(current_a)
+    at_air_w_m = _surplus_at_air_w_m(terms, heating_a2)
+
+    def conductance_w_mk(rise_k: Floats) -> Floats:
+        return (at_air_w_m - terms.surplus_w_m(air_c + rise_k, heating_a2)) / rise_k
+
+    previous_k = terms.steady_guess_c(heating_a2) - air_c
+    previous_w_mk = conductance_w_mk(previous_k)
+    rise_k = at_air_w_m / previous_w_mk
+    for _ in range(STEADY_ESTIMATES - 1):
+        latest_w_mk = conductance_w_mk(rise_k)
+        # The tiny term spares a row that is already exact from 0 / 0.
+        slope = (latest_w_mk - previous_w_mk) / (rise_k - previous_k + 1e-100)
+        half_w_mk = 0.5 * (latest_w_mk - slope * rise_k)
+        previous_k, previous_w_mk = rise_k, latest_w_mk
+        rise_k = at_air_w_m / (half_w_mk + np.sqrt(half_w_mk**2 + slope * at_air_w_m))
+    plausible = (rise_k > 0) & (rise_k < RUNAWAY_TEMPERATURE_C - air_c)
+    return np.where(plausible, [air_c + rise_k, np.abs(rise_k - previous_k)], np.nan)
+
+
+@blockwise
+def _searched_steady_c(terms: Method, current_a: Floats, estimate_c: Floats) -> Floats:
     """By the secant method, kept within a bracket and falling back on bisection."""
     result_c = np.full(current_a.shape, np.nan)
     rows = np.arange(current_a.size)
     heating_a2 = terms.heating_a2(current_a)
     low_c = previous_c = terms.air_temperature_c + np.zeros_like(result_c)
     high_c = np.full_like(result_c, RUNAWAY_TEMPERATURE_C)
-    previous_w_m = _surplus_w_m(terms, previous_c, heating_a2)
-    guess_c = np.minimum(terms.steady_guess_c(heating_a2), high_c)
+    previous_w_m = _surplus_at_air_w_m(terms, heating_a2)
+    guess_c = np.minimum(known_or(estimate_c, terms.steady_guess_c(heating_a2)), high_c)
     for iteration in range(MOST_ITERATIONS):
-        surplus_w_m = _surplus_w_m(terms, guess_c, heating_a2)
+        surplus_w_m = terms.surplus_w_m(guess_c, heating_a2)
         low_c = np.where(surplus_w_m >= 0, guess_c, low_c)
         high_c = np.where(surplus_w_m < 0, guess_c, high_c)
         secant_c = guess_c - surplus_w_m * (guess_c - previous_c) / (surplus_w_m - previous_w_m)
@@ -59,6 +97,7 @@ def steady_temperature_c(terms: Method, current_a: Floats) -> Floats:
     return np.where(ran_away, RUNAWAY_TEMPERATURE_C, result_c)
 
 
+@blockwise
 def temperature_after_c(
     terms: Method, start_c: Floats, current_a: Floats, seconds: Floats
 ) -> Floats:
@@ -70,18 +109,16 @@ def temperature_after_c(
     rate_k_s = _rate_k_s(terms, now_c, heating_a2)
     expected_k = rate_k_s * left_s
     for _ in range(MOST_ITERATIONS):
-        # Cooling bends most near the air's temperature, so strides are shortest there.
-        longest_k = 1.0 + 0.6 * np.sqrt(np.abs(now_c - terms.air_temperature_c))
-        longest_k = np.minimum(longest_k, terms.smooth_stretch_k(now_c))
+        longest_k = terms.longest_stride_k(now_c)
         stride_k = np.copysign(np.minimum(np.abs(expected_k) + 0.02, longest_k), rate_k_s)
         ahead_k_s = _rate_k_s(terms, now_c + stride_k, heating_a2)
         slope_per_s = (ahead_k_s - rate_k_s) / stride_k
-        crossing_s = _crossing_s(stride_k, rate_k_s, ahead_k_s)
+        stride_s = crossing_s(stride_k, rate_k_s, ahead_k_s)
 
-        crossed = crossing_s < left_s
-        now_c = np.where(crossed, now_c + stride_k, now_c)
-        left_s = np.where(crossed, left_s - crossing_s, left_s)
-        rate_k_s = np.where(crossed, ahead_k_s, rate_k_s)
+        crossed = stride_s < left_s
+        now_c = either(crossed, now_c + stride_k, now_c)
+        left_s = either(crossed, left_s - stride_s, left_s)
+        rate_k_s = either(crossed, ahead_k_s, rate_k_s)
         expected_k = rate_k_s * left_s * _expm1_ratio(slope_per_s * left_s)
         result_c[rows] = np.minimum(now_c + expected_k, RUNAWAY_TEMPERATURE_C)
 
@@ -100,17 +137,24 @@ def temperature_after_c(
 
 def time_to_limit_s(terms: Method, start_c: Floats, current_a: Floats, limit_c: Floats) -> Floats:
     """0 for a conductor already at its limit, and inf for one that never reaches it."""
-    spare_a = ampacity_a(terms, limit_c) - current_a
-    # Adding NaN keeps a row with an unknown input unknown.
-    result_s = np.where(start_c >= limit_c, 0.0, np.inf) + 0 * (spare_a + start_c)
     heating_a2 = terms.heating_a2(current_a)
-    rows = np.flatnonzero((start_c < limit_c) & (_surplus_w_m(terms, limit_c, heating_a2) > 0))
-    if rows.size:
-        path = _Path(terms.take(rows), start_c[rows], limit_c[rows])
-        result_s[rows] = path.duration_s(heating_a2[rows] - path.limit_a2)
+    at_limit_w_m = blockwise(type(terms).surplus_w_m)(terms, limit_c, heating_a2)
+    # Adding NaN keeps a row with an unknown input unknown.
+    result_s = either(start_c >= limit_c, 0.0, np.inf) + 0 * (at_limit_w_m + start_c)
+    if (rows := np.flatnonzero((start_c < limit_c) & (at_limit_w_m > 0))).size:
+        arguments = (start_c[rows], limit_c[rows], heating_a2[rows])
+        result_s[rows] = _heating_time_s(terms.take(rows), *arguments)
     return result_s
 
 
+@blockwise
+def _heating_time_s(terms: Method, start_c: Floats, limit_c: Floats, heating_a2: Floats) -> Floats:
+    path = Path(terms, start_c, limit_c, TIME_TO_LIMIT_STRIDES)
+    time_s, _ = path.duration_s(heating_a2 - path.limit_a2)
+    return time_s
+
+
+@blockwise
 def estimated_time_to_limit_s(
     terms: Method, start_c: Floats, current_a: Floats, limit_c: Floats
 ) -> Floats:
@@ -119,94 +163,58 @@ def estimated_time_to_limit_s(
     air_c = terms.air_temperature_c
     air_c = np.where(np.abs(limit_c - air_c) < 1e-3, limit_c - 1e-3, air_c)
     heating_a2 = terms.heating_a2(current_a)
-    last_w_m = _surplus_w_m(terms, limit_c, heating_a2)
-    slope_w_mk = (last_w_m - _surplus_w_m(terms, air_c, heating_a2)) / (limit_c - air_c)
+    last_w_m = terms.surplus_w_m(limit_c, heating_a2)
+    slope_w_mk = (last_w_m - terms.surplus_w_m(air_c, heating_a2)) / (limit_c - air_c)
     stride_k = limit_c - start_c
     first_w_m = last_w_m - slope_w_mk * stride_k
-    time_s = terms.heat_capacity_j_mk(limit_c) * _crossing_s(stride_k, first_w_m, last_w_m)
+    time_s = terms.heat_capacity_j_mk(limit_c) * crossing_s(stride_k, first_w_m, last_w_m)
     time_s = np.where((first_w_m > 0) & (last_w_m > 0), time_s, np.inf)
     return np.where(stride_k <= 0, 0.0, time_s) + 0 * first_w_m
 
 
 def short_term_rating_a(terms: Method, start_c: Floats, limit_c: Floats, seconds: Floats) -> Floats:
-    """The current that has the conductor at its limit when the time is up.
+    """The current that has the conductor at its limit when the time is up."""
+    rating_a: Floats = short_term_ratings_a(terms, start_c, limit_c, seconds)[0]
+    return rating_a
 
-    With one time constant τ, the heating would have to exceed that which holds the limit by
-    gap / (exp(t/τ) − 1), where gap is what holds the limit less what holds the start. The real τ
-    mostly depends little on the current, so the logarithm of t/τ is a good unknown to search for.
-    """
-    path = _Path(terms, start_c, limit_c)
-    excess_a2 = path.excess_a2(_log_time_constants(path, seconds))
+
+def short_term_ratings_a(
+    terms: Method, start_c: Floats, limit_c: Floats, *durations_s: Floats
+) -> Floats:
+    """A row of ratings for each duration, all from one set of evaluations of the heat terms."""
+    quick = partial(_short_term_a, strides=terms.fewest_strides)
+    sure = partial(_short_term_a, strides=4 * terms.fewest_strides)
+    ratings_a, doubts_k = blockwise(quick)(terms, start_c, limit_c, *durations_s)
+    for rating_a, doubt_k, seconds in zip(ratings_a, doubts_k, durations_s, strict=True):
+        if (rows := np.flatnonzero(doubt_k > MOST_DOUBT_K)).size:
+            arguments = (start_c[rows], limit_c[rows], seconds[rows])
+            rating_a[rows] = blockwise(sure)(terms.take(rows), *arguments)[0, 0]
+    return floats(ratings_a)
+
+
+def _short_term_a(
+    terms: Method, start_c: Floats, limit_c: Floats, *durations_s: Floats, strides: int
+) -> Floats:
+    """Two tables with a row for each duration: the ratings, and their doubts in kelvins."""
+    path = Path(terms, start_c, limit_c, strides)
     at_limit = np.abs(limit_c - start_c) < 1e-6
-    return terms.current_a(path.limit_a2 + np.where(at_limit, 0 * seconds, excess_a2))
-
-
-def _log_time_constants(path: "_Path", seconds: Floats) -> Floats:
-    """By the secant method, falling back on bisection where the cooling has a kink."""
-    result = np.full(seconds.shape, np.nan)
-    rows = np.arange(seconds.size)
-    guess = np.zeros_like(result)
-    # Unbounded until a guess has fallen on that side.
-    low, high, previous, previous_late = guess - np.inf, guess + np.inf, guess, result.copy()
-    for iteration in range(MOST_ITERATIONS):
-        late = np.log(path.duration_s(path.excess_a2(guess)) / seconds)
-        low, high = np.where(late < 0, guess, low), np.where(late > 0, guess, high)
-        secant = guess - late * (guess - previous) / (late - previous_late)
-        trusted = (low <= secant) & (secant <= high) & (iteration < SECANT_ITERATIONS)
-        fallback = np.where(np.isfinite(high - low), (low + high) / 2, guess - late)
-        previous, previous_late = guess, late
-        guess = np.clip(np.where(trusted, secant, fallback), *LOG_TIME_CONSTANTS_RANGE)
-        result[rows] = guess
-        going = np.flatnonzero(np.abs(guess - previous) > SHORT_TERM_TOLERANCE)
-        if going.size == 0:
-            break
-        if going.size < rows.size:
-            path, rows, seconds = path.take(going), rows[going], seconds[going]
-            low, high, guess = low[going], high[going], guess[going]
-            previous, previous_late = previous[going], previous_late[going]
+    result = np.empty((2, len(durations_s), start_c.size))
+    for row, seconds in enumerate(durations_s):
+        excess_a2, result[1, row] = path.excess_for_a2(seconds)
+        result[0, row] = terms.current_a(path.limit_a2 + either(at_limit, 0 * seconds, excess_a2))
     return result
 
 
-class _Path(Rows):
-    """The heat terms at a few temperatures from a start to a limit; they serve every current."""
-
-    def __init__(self, terms: Method, start_c: Floats, limit_c: Floats) -> None:
-        temperatures_c = start_c + (limit_c - start_c) * PATH_FRACTIONS
-        resistance_ohm_m = terms.resistance_ohm_m(temperatures_c)
-        holding_a2 = terms.net_cooling_w_m(temperatures_c) / resistance_ohm_m
-        self.limit_a2: Floats = holding_a2[-1]
-        self.shortfall_a2: Floats = self.limit_a2 - holding_a2
-        self._rate_per_a2 = resistance_ohm_m / terms.heat_capacity_j_mk(temperatures_c)
-        self._strides_k = np.diff(temperatures_c, axis=0)
-
-    def excess_a2(self, log_time_constants: Floats) -> Floats:
-        """The extra heating that reaches the limit in so many time constants, if τ is fixed."""
-        excess_a2: Floats = self.shortfall_a2[0] / np.expm1(np.exp(log_time_constants))
-        return excess_a2
-
-    def duration_s(self, excess_a2: Floats) -> Floats:
-        """From start to limit, with this much more heating than holds the limit."""
-        rates_k_s = (self.shortfall_a2 + excess_a2) * self._rate_per_a2
-        total_s: Floats = _crossing_s(self._strides_k, rates_k_s[:-1], rates_k_s[1:]).sum(axis=0)
-        return total_s
-
-
-def _surplus_w_m(terms: Method, temperature_c: Floats, heating_a2: Floats) -> Floats:
-    return heating_a2 * terms.resistance_ohm_m(temperature_c) - terms.net_cooling_w_m(temperature_c)
+def _surplus_at_air_w_m(terms: Method, heating_a2: Floats) -> Floats:
+    joule_w_m = heating_a2 * terms.resistance_ohm_m(terms.air_temperature_c)
+    return joule_w_m - terms.net_cooling_at_air_w_m()
 
 
 def _rate_k_s(terms: Method, temperature_c: Floats, heating_a2: Floats) -> Floats:
-    return _surplus_w_m(terms, temperature_c, heating_a2) / terms.heat_capacity_j_mk(temperature_c)
-
-
-def _crossing_s(stride_k: Floats, first_k_s: Floats, last_k_s: Floats) -> Floats:
-    """The time to cross a stride over which the rate changes linearly; inf if it comes to rest."""
-    ratio = np.maximum(last_k_s / first_k_s, 0.0)
-    slowing = np.where(ratio == 1, 1.0, np.log(ratio) / (ratio - 1))
-    return np.abs(stride_k / first_k_s) * slowing
+    return terms.surplus_w_m(temperature_c, heating_a2) / terms.heat_capacity_j_mk(temperature_c)
 
 
 def _expm1_ratio(exponent: Floats) -> Floats:
     """(eˣ − 1) / x, kept finite."""
     exponent = np.minimum(exponent, 50.0)
-    return np.where(exponent == 0, 1.0, np.expm1(exponent) / exponent)
+    return either(exponent == 0, 1.0, np.expm1(exponent) / exponent)

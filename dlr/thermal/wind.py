@@ -31,6 +31,13 @@ def fold_angle_deg(angle_deg: Floats) -> Floats:
     return floats(np.abs(angle_deg - 180 * np.rint(angle_deg / 180)))
 
 
+def sine_and_cosine(angle_deg: Floats) -> tuple[Floats, Floats]:
+    """Of an angle from 0 to 90°, by the tangent of its half, which costs a fraction of either."""
+    tangent = np.tan(np.pi / 360 * angle_deg)
+    scale = 2 / (1 + tangent * tangent)
+    return tangent * scale, scale - 1
+
+
 def attack_angle_deg(wind_direction_deg: ArrayLike, line_azimuth_deg: ArrayLike) -> Floats:
     """The angle between wind and line. If either direction is unknown, wind runs along the line."""
     return known_or(fold_angle_deg(floats(wind_direction_deg) - floats(line_azimuth_deg)), 0.0)

@@ -139,3 +139,43 @@ def test_the_papers_anti_icing_current():
     bench = Bench(lines=[line(sections=[section(conductor="AC 120/19")])])
     weather = {"air_temperature_c": -5, "wind_speed_ms": 5, "wind_direction_deg": 90}
     assert bench.tick(0, weather)["anti_icing_current_a"] == pytest.approx(451, abs=1)
+
+
+ICING = {"air_temperature_c": -5, "wind_speed_ms": 5}
+
+
+@pytest.mark.parametrize(
+    ("azimuth_deg", "direction", "expected_a"),
+    [(0, {"wind_direction_deg": 0}, 368), (0, {}, 451), (None, {"wind_direction_deg": 0}, 451)],
+)
+def test_against_ice_an_unknown_direction_is_across_the_line(azimuth_deg, direction, expected_a):
+    bench = Bench(lines=[line(sections=[section(conductor="AC 120/19", azimuth_deg=azimuth_deg)])])
+    found_a = bench.tick(0, ICING | direction)["anti_icing_current_a"]
+    assert found_a == pytest.approx(expected_a, abs=1)
+    assert bench.sections[0]["attack_angle_deg"] == 0
+
+
+def test_no_anti_icing_current_is_given_once_the_wind_speed_is_lost():
+    bench = Bench()
+    assert "anti_icing_current_a" in bench.tick(0, ICING)
+    assert "anti_icing_current_a" not in bench.tick(7200, {"air_temperature_c": -5})
+    assert bench.sections[0]["air_temperature_c"] == -5
+    assert "anti_icing_current_a" not in bench.sections[0]
+
+
+@pytest.mark.parametrize("methods", [["sto"], ["sto", "cigre601", "sto"]])
+@pytest.mark.parametrize("minutes", [[], [1, 15, 600]])
+def test_each_short_term_rating_is_that_of_its_own_section_and_duration(methods, minutes):
+    sections = [section(id=f"s{row}", method=name) for row, name in enumerate(methods)]
+    bench = Bench(**NOON, short_term_minutes=minutes, lines=[line(sections=sections)])
+    bench.tick(0, BREEZE, 300)
+    for name, found in zip(methods, bench.sections, strict=True):
+        alone = balance(name)
+        expected = {
+            f"rating_{each}min_a": alone.short_term_rating(
+                alone.steady_temperature(300), 90, 60 * each
+            )
+            for each in minutes
+        }
+        found = {key: value for key, value in found.items() if key.startswith("rating_")}
+        assert found == pytest.approx(expected, abs=0.01)

@@ -163,10 +163,27 @@ def test_heating_times_agree_with_scipy(method, overload):
     assert span.time_to_limit(start_c, current_a, 90) == pytest.approx(exact_s, rel=0.01)
 
 
-def test_a_short_term_rating_ends_at_the_limit(method):
+@pytest.mark.parametrize("seed", [3, 6])
+def test_a_short_term_rating_ends_at_the_limit_and_errs_low(method, seed):
     span, seconds = spans(method), column(60, 900, 7200)
-    start_c = np.random.default_rng(3).uniform(span.weather.air_temperature_c, 90)
+    start_c = np.random.default_rng(seed).uniform(span.weather.air_temperature_c, 90)
     rating_a = span.short_term_rating(start_c, 90, seconds)
-    error_k = span.temperature_after(start_c, rating_a, seconds) - 90
-    # Two solvers meet here, each of which may be 0.1 K out.
-    assert np.abs(error_k[rating_a > 0]).max() < 0.2
+    error_k = (span.temperature_after(start_c, rating_a, seconds) - 90)[rating_a > 0]
+    assert -0.1 < error_k.min() <= error_k.max() < 0.07
+
+
+def test_a_row_has_the_same_bits_alone_as_among_others(method):
+    def results(rows):
+        wires, weather = cases(FEW)
+        own = {key: values[rows] for key, values in weather.items()}
+        span = dlr.HeatBalance(wires.take(rows), method, **own)
+        current_a = 1.1 * span.ampacity(90)
+        return [
+            span.steady_temperature(current_a),
+            span.temperature_after(40, current_a, 300),
+            span.time_to_limit(40, current_a, 90),
+            span.short_term_rating(40, 90, 900),
+        ]
+
+    alone = np.hstack([results([row]) for row in range(30)])
+    np.testing.assert_array_equal(alone, results(np.arange(30)))

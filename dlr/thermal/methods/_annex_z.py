@@ -52,7 +52,7 @@ def as_tabulated(conductor: Conductor) -> Conductor:
     listed_mm, listed_ohm_km, table_mm, table_ohm_km = _COLUMNS[:, index]
     unchanged = (conductor.diameter_mm == listed_mm) & (conductor.r20_ohm_km == listed_ohm_km)
     tabulated = unchanged & (_NAMES[index] == conductor.name)
-    # Not `with_properties`, whose checks would be repeated at every tick.
+    # Not `with_properties`, whose checks take far longer than a rating.
     changed = copy.copy(conductor)
     vars(changed).update(
         diameter_mm=np.where(tabulated, table_mm, conductor.diameter_mm),

@@ -7,7 +7,7 @@ import numpy as np
 
 from dlr.errors import Fault
 from dlr.thermal import metal, surface
-from dlr.thermal.arrays import Floats, floats, known_or
+from dlr.thermal.arrays import Floats, either, floats, known_or
 from dlr.thermal.checks import faults_where
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.method import Method, Span, Weather
@@ -20,15 +20,16 @@ SPECIFIC_HEATS = metal.STO_SPECIFIC_HEATS | {
 }
 """CIGRE TB 601's, which has no copper."""
 CORE_LOSS_ITERATIONS = 6
+AIR_EXPANSION_PER_K = 0.00367
 
 
-def thermal_density_share(film_c: Floats) -> Floats:
-    """The air's density at this temperature over that at 0 °C."""
-    return 1 / (1 + 0.00367 * film_c)
+def thermal_expansion(film_c: Floats) -> Floats:
+    """The air's density at 0 °C over that at this temperature."""
+    return 1 + AIR_EXPANSION_PER_K * film_c
 
 
 def freezing_air_density_kg_m3(elevation_m: Floats) -> Floats:
-    return 1.293 - 1.525e-4 * elevation_m + 6.379e-9 * elevation_m**2
+    return 1.293 + elevation_m * (-1.525e-4 + 6.379e-9 * elevation_m)
 
 
 @dataclass(frozen=True)
@@ -44,19 +45,23 @@ class InternationalOptions(Options):
 
 
 class International(Method):
+    specific_heats = SPECIFIC_HEATS
+
     def __init__(self, span: Span, weather: Weather, options: InternationalOptions) -> None:
         super().__init__(span, weather, options)
         conductor = span.conductor
-        self.heat_capacity_j_mk = metal.heat_capacity_j_mk(conductor, SPECIFIC_HEATS)
         self._diameter_m = conductor.diameter_m
+        self._cube_m3 = self._diameter_m**2 * self._diameter_m
         self._max_reynolds = options.max_reynolds
         self._freezing_density_kg_m3 = freezing_air_density_kg_m3(span.elevation_m)
         self._wind_m2_s = weather.wind_speed_ms * self._diameter_m
 
-        per_a = known_or(options.core_loss_mm2_a / conductor.area_mm2, 0.0)
-        usual_max = np.where(conductor.layers >= 2, 1.06, 1.2)
-        self._core_base = np.where(span.direct_current, 1.0, options.core_loss_base)
-        self._core_per_a = np.where(span.direct_current, 0.0, per_a)
+        self._core_base = either(span.direct_current, 1.0, options.core_loss_base)
+        self._core_per_a = floats(0.0)
+        if options.core_loss_mm2_a.any():
+            per_a = known_or(options.core_loss_mm2_a / conductor.area_mm2, 0.0)
+            self._core_per_a = either(span.direct_current, 0.0, per_a)
+        usual_max = either(np.asarray(conductor.layers >= 2), 1.06, 1.2)
         self._core_max = known_or(options.core_loss_max, np.maximum(usual_max, self._core_base))
 
         emissivity, air_c = surface.emissivity(conductor), weather.air_temperature_c
@@ -94,7 +99,7 @@ class International(Method):
         return cls.sky_flux_wm2(site.design_sun(), options) + np.zeros_like(month)
 
     def _density_kg_m3(self, film_c: Floats) -> Floats:
-        return self._freezing_density_kg_m3 * thermal_density_share(film_c)
+        return self._freezing_density_kg_m3 / thermal_expansion(film_c)
 
     def _reynolds(self, viscosity_m2_s: Floats) -> Floats:
         return floats(np.minimum(self._wind_m2_s / viscosity_m2_s, self._max_reynolds))

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dlr.errors import Fault
-from dlr.thermal.arrays import Floats, floats, known_or
+from dlr.thermal.arrays import Floats, either, floats, known_or
 from dlr.thermal.checks import faults_where
 from dlr.thermal.conductor import Conductor
 
 
 def wire_share(conductor: Conductor) -> Floats:
     """An outer wire's diameter over the conductor's; NaN where it is unknown or has no strands."""
-    return np.where(conductor.is_smooth, np.nan, conductor.wire_diameter_mm / conductor.diameter_mm)
+    return either(conductor.is_smooth, np.nan, conductor.wire_diameter_mm / conductor.diameter_mm)
 
 
 def outer_wires(conductor: Conductor) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from dlr.thermal.arrays import Floats
 from dlr.thermal.method import Span, Weather
-from dlr.thermal.methods._cigre import Cigre, CigreOptions, direct_share, direct_sun_wm2
+from dlr.thermal.methods._cigre import Air, Cigre, CigreOptions, direct_share, direct_sun_wm2
 from dlr.thermal.methods._nusselt import ForcedNusselt, stranded_angle_factor
 from dlr.thermal.methods._strands import wire_share
 from dlr.thermal.sun import Sun
@@ -12,6 +12,7 @@ from dlr.thermal.sun import Sun
 # A light wind holds no direction. A reading of exactly 0.5 must not become one by rounding.
 LIGHT_BELOW_MS = 0.5 - 1e-9
 LIGHT_WIND_ANGLE_FACTOR = 0.55
+FREEZING_VISCOSITY_M2_S, VISCOSITY_M2_SK = 1.32e-5, 9.5e-8
 
 
 def relative_density(elevation_m: Floats) -> Floats:
@@ -40,13 +41,13 @@ class Cigre207(Cigre):
         return np.where(sun.altitude_deg <= 0, 0.0, np.maximum(flux_wm2, 0.0))
 
     def _viscosity_m2_s(self, film_c: Floats) -> Floats:
-        return 1.32e-5 + 9.5e-8 * film_c
+        return FREEZING_VISCOSITY_M2_S + VISCOSITY_M2_SK * film_c
 
-    def _conductivity_w_mk(self, film_c: Floats) -> Floats:
-        return 0.0242 + 7.2e-5 * film_c
+    def _film_c(self, viscosity_m2_s: Floats) -> Floats:
+        return (viscosity_m2_s - FREEZING_VISCOSITY_M2_S) / VISCOSITY_M2_SK
 
-    def _prandtl(self, film_c: Floats) -> Floats:
-        return 0.715 - 2.5e-4 * film_c
+    def _air(self, film_c: Floats) -> Air:
+        return Air(self._viscosity_m2_s(film_c), 0.0242 + 7.2e-5 * film_c, 0.715 - 2.5e-4 * film_c)
 
 
 METHOD = Cigre207

@@ -57,6 +57,10 @@ class ClosedForm(Covered):
         below_air_w_m = exact_w_m + np.minimum(self._a0_w_m, 0.0)
         return np.where(rise_k < 0, below_air_w_m, above_air_w_m) - radiation_w_m
 
+    def net_cooling_at_air_w_m(self) -> Floats:
+        """The fit does not pass through zero there."""
+        return self.net_cooling_w_m(self.air_temperature_c)
+
     def steady_guess_c(self, heating_a2: Floats) -> Floats:
         """The larger root of the balance, which the solver then has only to confirm."""
         resistance, air_c = self.resistance_ohm_m, self.air_temperature_c

@@ -7,6 +7,7 @@ import numpy as np
 
 from dlr.thermal import metal, surface
 from dlr.thermal.arrays import Floats, floats
+from dlr.thermal.conductor import Conductor
 from dlr.thermal.method import Method, Span, Weather
 from dlr.thermal.methods._annex_z import as_tabulated
 from dlr.thermal.methods._sto_terms import (
@@ -33,14 +34,18 @@ def tabulated_flux_wm2(latitude: Floats, elevation_m: Floats) -> Floats:
     return beam_wm2(Site(edge, elevation_m=elevation_m).design_sun())
 
 
+def _tabulated(span: Span) -> tuple[Conductor, metal.Linear]:
+    conductor = as_tabulated(span.conductor)
+    return conductor, metal.resistance_ohm_m(conductor, direct_current=True)
+
+
 class StoTable(Method):
     uses_wind = False
 
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         air_c = np.maximum(weather.air_temperature_c, COLDEST_COLUMN_C)
         super().__init__(span, replace(weather, air_temperature_c=air_c), options)
-        conductor = as_tabulated(span.conductor)
-        self.resistance_ohm_m = metal.resistance_ohm_m(conductor, direct_current=True)
+        conductor, self.resistance_ohm_m = span.once(_tabulated)
         perimeter_factor = np.where(conductor.is_smooth, 1.0, STRANDED_PERIMETER_FACTOR)
         equivalent_m = perimeter_factor * conductor.diameter_m
 
