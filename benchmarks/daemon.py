@@ -1,6 +1,6 @@
 """The real daemon at size, between a real broker and a real database on this machine (Linux).
 
-python -m benchmarks.daemon [--sections 100000] [--rate 5000] [--seconds 60] [--write all]
+python -m benchmarks.daemon [--sections 100000] [--rate 5000] [--seconds 60] [--write limiting]
 """
 
 import argparse
@@ -13,7 +13,7 @@ import statistics
 import tempfile
 import time
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import httpx
@@ -26,15 +26,24 @@ from tests.support.servers import InfluxDb, Mosquitto
 from tests.support.waiting import wait_until
 
 INTERVAL_S = 10
-ROUTES = ["/", "/api/v1/lines", "/api/v1/lines/L7", "/api/v1/lines/L7/history", "/api/v1/alarms"]
+ROUTES = [
+    "/",
+    "/api/v1/lines?order=urgency&limit=50",
+    "/api/v1/status",
+    "/api/v1/lines",
+    "/api/v1/lines/L7",
+    "/api/v1/lines/L7/history",
+    "/api/v1/alarms",
+]
 ROUTES += ["/api/v1/lines/L7/what-if?current_a=1100", "/api/v1/lines/L7/forecast", "/metrics"]
 
 
-def publish(port, sections, rate, count):
+def publish(port, sections, rate, count, began):
     """With QoS 1, evenly, from a process of its own."""
     client = Client(CallbackAPIVersion.VERSION2)
     client.max_inflight_messages_set(0)
     client.connect("127.0.0.1", port)
+    began.set()
     chance, began_s, sent = random.Random(1), time.monotonic(), 0
     while sent < count:
         for topic, payload in messages(sections, time.time(), chance):
@@ -62,7 +71,7 @@ def answer_times_ms(url, while_running):
     times_ms = {route: [] for route in ROUTES}
     with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
         while while_running():
-            for route in ROUTES:
+            for route in takewhile(lambda _: while_running(), ROUTES):
                 began_s = time.perf_counter()
                 client.get(route)
                 times_ms[route].append(1000 * (time.perf_counter() - began_s))
@@ -75,11 +84,13 @@ def load(daemon, mosquitto, influxdb, arguments):
     last_line = f"L{arguments.sections // SECTIONS_PER_LINE - 1}"
     ratings = mosquitto.subscribe(f"dlr/rating/{last_line}")
     pids = {"dlr": daemon.process.pid, "InfluxDB": influxdb.pid}
-    before_s, began_s = {name: processor_s(pid) for name, pid in pids.items()}, time.monotonic()
-    sender = multiprocessing.get_context("spawn").Process(
-        target=publish, args=(mosquitto.port, arguments.sections, arguments.rate, count)
-    )
+    context = multiprocessing.get_context("spawn")
+    began = context.Event()
+    job = (mosquitto.port, arguments.sections, arguments.rate, count, began)
+    sender = context.Process(target=publish, args=job)
     sender.start()
+    began.wait()
+    before_s, began_s = {name: processor_s(pid) for name, pid in pids.items()}, time.monotonic()
     times_ms = answer_times_ms(daemon.url, sender.is_alive)
     sent_s = time.monotonic() - began_s
     wait_until(lambda: daemon.get("/healthz").json()["messages_taken"] >= count, 60)
@@ -109,6 +120,8 @@ def load(daemon, mosquitto, influxdb, arguments):
     }
     mean_s = samples["dlr_tick_seconds_sum"] / samples["dlr_tick_seconds_count"]
     print(f"dlr_tick_seconds: {mean_s:.3f} on average")
+    written = samples["dlr_points_written_total"]
+    print(f"InfluxDB took {written / processor_s(influxdb.pid):.0f} points a processor-second")
 
 
 def way_into_database(daemon, influxdb):
@@ -118,11 +131,15 @@ def way_into_database(daemon, influxdb):
         time.sleep(0.1)
         return daemon.get("/healthz").json()
 
-    print(f"points waiting when the load ended: {health()['points_waiting']}")
     old = health()["last_tick"]
     stamp = wait_until(lambda: (new := health()["last_tick"]) != old and new, 60)
-    wait_until(lambda: health()["points_waiting"] == 0, 300)
-    delay_s = time.time() - datetime.fromisoformat(stamp).timestamp()
+    tick_s = datetime.fromisoformat(stamp).timestamp()
+    while (waiting := health()["points_waiting"]) and time.time() - tick_s < INTERVAL_S - 0.5:
+        pass
+    delay_s = time.time() - tick_s
+    if waiting:
+        print(f"InfluxDB does not keep up: {waiting} points wait {delay_s:.1f} s after a tick")
+        return
     stored = influxdb.query(f"SELECT count(quality) FROM line, section WHERE time = '{stamp}'")
     print(f"a tick's {sum(row['count'] for row in stored)} points stored {delay_s:.1f} s after it")
 
@@ -132,7 +149,7 @@ def main():
     parser.add_argument("--sections", type=int, default=100_000)
     parser.add_argument("--rate", type=int, default=5000, help="messages a second")
     parser.add_argument("--seconds", type=int, default=60)
-    parser.add_argument("--write", default="all", help="the key output.sections")
+    parser.add_argument("--write", default="limiting", help="the key output.sections")
     arguments = parser.parse_args()
     with (
         tempfile.TemporaryDirectory() as name,

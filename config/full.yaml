@@ -122,7 +122,7 @@ lines:
         emergency_temperature_c: 90
         hot_spot_excess_k: 5
         clearance_temperature_c: 80
-        survey: ../examples/survey.csv
+        survey: survey.csv
         clearance_limits_current: true
     equipment:
       - name: CT-1

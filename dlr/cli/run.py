@@ -1,6 +1,10 @@
 """`dlr run`: the daemon."""
 
 import argparse
+import gc
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from dlr.cli.config_option import add_config_option
 from dlr.cli.signals import ReloadRequest, StopRequest
@@ -21,15 +25,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     stop, reload = StopRequest(), ReloadRequest()
-    # Imported only now, so that a signal during the slow imports is a request and not a kill.
-    from dlr.service.daemon import Service
-    from dlr.settings import load_settings
+    with ExitStack() as stack:
+        with _settling():
+            # Imported only now, so that a signal during the slow imports is a request, not a kill.
+            from dlr.service.daemon import Service
+            from dlr.settings import load_settings
 
-    with Service(load_settings(arguments.config), arguments.shard) as service:
+            load = partial(load_settings, arguments.config)
+            service = stack.enter_context(Service(load(), arguments.shard))
         while not stop.wait(RELOAD_POLL_S):
             if reload.take():
-                service.reload(lambda: load_settings(arguments.config))
+                with _settling():
+                    service.reload(load)
+                    gc.unfreeze()
+                    gc.collect()  # the old configuration, where it has cycles
     return 0
+
+
+@contextmanager
+def _settling() -> Iterator[None]:
+    """Hides what is built within from the garbage collector.
+
+    A large configuration is a million objects, and each walk over them stops every thread.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _shard(text: str) -> Shard:

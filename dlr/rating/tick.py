@@ -18,8 +18,8 @@ from dlr.rating.timeline import moment, stacked
 from dlr.rating.weather import section_weather
 from dlr.thermal.arrays import floats
 
-ENTRIES_PER_BLOCK = 1024
-"""Below about this many entries, an array operation costs more to call than to do."""
+ENTRIES_PER_BLOCK = 4096
+"""Sections times ticks. Fewer cost more in calls, and more in rounds of solving temperatures."""
 
 
 def tick(fleet: Fleet, time_s: float, readings: Readings, state: State) -> tuple[Ratings, State]:

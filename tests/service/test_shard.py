@@ -63,7 +63,7 @@ def test_three_shards_give_the_values_of_one_service(mosquitto, influxdb, tmp_pa
 
         wait_until(lambda: len(by_line("dlr")) == len(by_line("whole")) == 12, 120)
         health = [shard.get("/healthz").json() for shard in shards]
-        rated = [[each["line"] for each in shard.get("/api/v1/lines").json()] for shard in shards]
+        rated = [[each["id"] for each in shard.get("/api/v1/lines").json()["lines"]] for shard in shards]
 
     for line_id, point in by_line("whole").items():
         assert by_line("dlr")[line_id] == pytest.approx(point, abs=0.002)
@@ -78,7 +78,8 @@ def test_a_shard_with_no_line_idles(mosquitto, tmp_path):
     with Daemon(tmp_path, mosquitto.url, flags=["--shard", f"{1 - owner}/2"]) as daemon:
         daemon.wait_ready()
         wait_until(lambda: daemon.get("/healthz").json()["last_tick"])
-        assert daemon.get("/api/v1/lines").json() == []
+        assert daemon.get("/api/v1/lines").json()["lines"] == []
+        assert daemon.get("/api/v1/status").is_success
         assert daemon.get("/metrics").is_success
     assert "ERROR" not in daemon.log
 

@@ -11,7 +11,7 @@ from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import RatingsBlock
 from dlr.rating.readings import Readings
 from dlr.rating.state import State
-from dlr.rating.tick import ticks
+from dlr.rating.tick import block_length, ticks
 from dlr.rating.timeline import stacked
 from dlr.service.outputs import RatingPoints
 from dlr.settings import Settings
@@ -22,8 +22,6 @@ from dlr.studies.replay.tally import LineSummary, Tally
 from dlr.thermal.arrays import Bools
 
 LINES_FILE, SECTIONS_FILE = "lines.csv", "sections.csv"
-# Sections times ticks. Fewer cost more in calls, and more in rounds of solving for temperatures.
-ENTRIES_PER_BLOCK = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +63,7 @@ class Part:
         if number != self._batches:
             raise RuntimeError(f"got batch {number}, expected {self._batches}")
         self._batches += 1
-        output, length = Output(), max(1, ENTRIES_PER_BLOCK // len(self._fleet.sections.ids))
+        output, length = Output(), block_length(self._fleet)
         for start in range(0, len(batch), length):
             self._rate(batch[start : start + length], output)
         return output
