@@ -63,7 +63,9 @@ def test_three_shards_give_the_values_of_one_service(mosquitto, influxdb, tmp_pa
 
         wait_until(lambda: len(by_line("dlr")) == len(by_line("whole")) == 12, 120)
         health = [shard.get("/healthz").json() for shard in shards]
-        rated = [[each["id"] for each in shard.get("/api/v1/lines").json()["lines"]] for shard in shards]
+        rated = [
+            [each["id"] for each in shard.get("/api/v1/lines").json()["lines"]] for shard in shards
+        ]
 
     for line_id, point in by_line("whole").items():
         assert by_line("dlr")[line_id] == pytest.approx(point, abs=0.002)
