@@ -10,24 +10,22 @@ from contextlib import suppress
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from dlr.errors import Fault, InputError
+from dlr.adapters.mqtt_client import WatchfulClient
 from dlr.logs import Condition, Throttle
 from dlr.settings.connections import Mqtt
-from dlr.settings.tls import tls_context
 
 logger = logging.getLogger(__name__)
 
 KEEPALIVE_S = 15
-LONGEST_RETRY_DELAY_S = 5
 GOODBYE_TIMEOUT_S = 1.0
 # Brokers limit the size of a packet, and so the filters that one request can hold.
 FILTERS_PER_REQUEST = 100
 
 Receiver = Callable[[str, bytes, float, bool], None]
-"""Takes a topic, a payload, the time of arrival and whether the broker had retained it."""
+"""Takes a topic, a payload, the time of arrival and whether the message was retained: by the
+broker, or in the socket while we were paused. Its arrival then says nothing of its age."""
 
 
 class MqttLink:
@@ -55,7 +53,7 @@ class MqttLink:
         self._connected = threading.Event()
         self._closing = False
 
-        self._client = client = _client(settings)
+        self._client = client = WatchfulClient(settings)
         if status_topic:
             client.will_set(status_topic, "offline", qos=1, retain=True)
         client.on_connect = self._on_connect
@@ -114,6 +112,7 @@ class MqttLink:
         if reason.is_failure:
             self._trouble.report(f"Refused by {self._broker}: {reason}; retrying")
             return
+        self._client.begin_listening()
         with self._subscribing:
             self._in_session = True
             self._unanswered.clear()
@@ -180,8 +179,9 @@ class MqttLink:
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         try:
             if self._receive:
-                payload = bytes(message.payload)
-                self._receive(message.topic, payload, time.time(), bool(message.retain))
+                arrival_s = time.time()  # first, so that a pause cannot slip in unnoticed
+                retained = bool(message.retain) or self._client.catching_up
+                self._receive(message.topic, bytes(message.payload), arrival_s, retained)
         except Exception as error:
             self._throttle.warn(type(error).__name__, f"A message could not be handled: {error!r}")
 
@@ -189,21 +189,3 @@ class MqttLink:
 def _batches(topic_filters: list[str]) -> list[list[str]]:
     starts = range(0, len(topic_filters), FILTERS_PER_REQUEST)
     return [topic_filters[start : start + FILTERS_PER_REQUEST] for start in starts]
-
-
-def _client(settings: Mqtt) -> Client:
-    client = Client(CallbackAPIVersion.VERSION2, client_id=settings.client_id)
-    # Otherwise an exception in a callback ends the network thread, and the client looks connected.
-    client.suppress_exceptions = True
-    client.reconnect_delay_set(1, LONGEST_RETRY_DELAY_S)
-    if settings.username is not None:
-        password = settings.password.get_secret_value() if settings.password else None
-        client.username_pw_set(settings.username, password)
-    if settings.uses_tls:
-        try:
-            context = tls_context(settings.ca_file, settings.cert_file, settings.key_file)
-        except InputError as error:
-            faults = (Fault(f"mqtt.{fault.key}", fault.problem) for fault in error.faults)
-            raise InputError(*faults) from None
-        client.tls_set_context(context)
-    return client

@@ -47,7 +47,7 @@ def checked_stamp_s(value: Any, arrival: Arrival, clock_lead_s: float, zone: tzi
     _, arrival_s, retained = arrival
     if value is None:
         if retained:
-            detail = "a retained message with no time may be of any age"
+            detail = "a retained or long delayed message with no time may be of any age"
             raise RefusalError(Cause.RETAINED_WITHOUT_TIME, detail)
         return arrival_s
     latest_s = arrival_s + clock_lead_s
