@@ -18,6 +18,8 @@ MILLISECONDS_FROM = 1e11
 _STRING_OR_NOT_FINITE = re.compile(
     r'("(?:[^"\\]|\\.)*+"?)|[-+]?\b(?:nan|inf(?:inity)?)\b', re.IGNORECASE | re.DOTALL
 )
+# As `printf` writes a bare number, and JSON does not: +412.5, 0412.5 or 412.
+_PRINTED_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)")
 
 
 def decode(payload: bytes) -> Any:
@@ -52,6 +54,8 @@ def _parsed(payload: bytes) -> Any:
     # C firmware prints a failed sensor as `nan`. That must not cost the payload's other fields.
     try:
         text = payload.decode("utf-8-sig").rstrip("\0")
+        if _PRINTED_NUMBER.fullmatch(text.strip()):
+            return float(text)
         return json.loads(_STRING_OR_NOT_FINITE.sub(lambda found: found[1] or "NaN", text))
     except (ValueError, RecursionError):
         raise RefusalError(Cause.MALFORMED, f"got {quoted(payload)}, expected JSON") from None

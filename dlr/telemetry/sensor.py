@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
@@ -61,15 +62,18 @@ class Sensor:
             return
         time_s = stamp_s if stamp_s < arrival_s else arrival_s
         if time_s < self._heard_s:
-            detail = f"{self.quantity} is {self._heard_s - time_s:.6g} s older than the last one"
-            raise RefusalError(Cause.OUT_OF_ORDER, detail)
+            time_s = self._in_order(time_s)
         if time_s >= self._busy_until_s:
             self._busy_until_s, self._busy_count = time_s + 1, 1
         else:
             self._count_against_rate(value)
         self._heard_value, self._heard_stamp_s, self._heard_s = value, stamp_s, time_s
-        self._use(value, time_s)
-        if arrival_s - time_s > self.max_age_s:  # kept as the last known, but somebody must hear
+        if arrival_s - time_s <= self.max_age_s:
+            self._use(value, time_s)
+        else:  # kept as the last known, but somebody must hear
+            with suppress(RefusalError):
+                self._use(value, time_s)
+            self._empty_mean()
             age = f"{arrival_s - time_s:.0f} s old, and max_age_s is {self.max_age_s:g}"
             raise RefusalError(Cause.TOO_OLD, f"{self.quantity} is {age}")
 
@@ -95,6 +99,19 @@ class Sensor:
     def _use(self, value: float, time_s: float) -> None:
         self.value = self._values[self.slot] = value
         self.time_s = self._times_s[self.slot] = time_s
+
+    def _empty_mean(self) -> None:
+        """Only the wind is averaged."""
+
+    def _in_order(self, time_s: float) -> float:
+        """The last reading's time, for one that only seems older; any other is refused."""
+        older_s = self._heard_s - time_s
+        # A stamp in whole seconds cannot be set against a finer time of arrival.
+        timed_by_arrival = self._heard_stamp_s >= self._heard_s
+        if not (timed_by_arrival and older_s < 1 and time_s % 1 == 0):
+            detail = f"{self.quantity} is {older_s:.6g} s older than the last one"
+            raise RefusalError(Cause.OUT_OF_ORDER, detail)
+        return self._heard_s
 
     def _count_against_rate(self, value: float) -> None:
         self._busy_count += 1

@@ -128,6 +128,10 @@ class Anemometer(GuardedSensor):
         self._guard = JumpGuard(self._telemetry.wind_jump_ms, better=1)
         self._window = MeanWindow(average_s)
 
+    def _empty_mean(self) -> None:
+        self._window.clear()
+        self.post_mean(self.time_s)
+
     def _believe(self, value: float, time_s: float) -> None:
         if value == self.value and value > 0:
             self.unchanged_s += max(time_s - self.time_s, 0.0)
@@ -140,8 +144,7 @@ class Anemometer(GuardedSensor):
             self.unchanged_s >= self._telemetry.frozen_after_s
             and self.unchanged_count >= self._telemetry.frozen_after_readings
         ):
-            self._window.clear()
-            self.post_mean(time_s)
+            self._empty_mean()
             detail = f"wind_speed_ms has been {value:g} for {self.unchanged_s / 60:.0f} min"
             raise RefusalError(Cause.FROZEN, detail)
         self._window.add(time_s, value)
@@ -165,6 +168,10 @@ class Vane(WeatherSensor):
 
     def _prepare(self, average_s: float) -> None:
         self._window = MeanWindow(average_s)
+
+    def _empty_mean(self) -> None:
+        self._window.clear()
+        self.post_mean(self.time_s)
 
     def _use(self, value: float, time_s: float) -> None:
         self.value = value

@@ -228,3 +228,26 @@ def test_real_weather_is_taken_whole(intake_of, shared_weather, name, read, rows
         assert math.isclose(used.wind_speed_ms[0], values["wind_speed_ms"])
         assert used.air_temperature_c[0] == values["air_temperature_c"]
     assert (intake.messages_taken, intake.refusals.total()) == (rows, 0)
+
+
+def test_a_wind_refused_as_too_old_stays_out_of_the_mean(bench_of):
+    bench = bench_of(stations=[{"id": "north", "max_age_s": 30}])
+    old = {"time": NIGHT_S - 100, "wind_speed_ms": 4, "wind_direction_deg": 90}
+    bench.send(0, "weather/north", old)
+    bench.tick(1, wind(1) | {"wind_direction_deg": 10})
+    assert bench.refusals == {"too_old": 2}
+    assert (bench.sections[0]["wind_speed_ms"], bench.sections[0]["attack_angle_deg"]) == (1, 10)
+
+
+@pytest.mark.parametrize("lead_s", [0, 200])
+def test_a_stamp_in_whole_seconds_is_not_older_than_an_arrival_within_that_second(bench, lead_s):
+    bench.send(10.4, "current/L1", {"time": NIGHT_S + 10.4 + lead_s, "current_a": 200})
+    bench.send(10.5, "current/L1", {"time": NIGHT_S + 9, "current_a": 100})
+    bench.send(10.6, "current/L1", {"time": NIGHT_S + 10, "current_a": 1400})
+    assert bench.tick(11)["current_a"] == 1400
+    assert bench.refusals == {"out_of_order": 1}
+
+
+@pytest.mark.parametrize("payload", [b"+412", b"0412.0", b"412.", b"-0412\r\n", b"412\0"])
+def test_a_bare_number_need_not_be_json(bench, payload):
+    assert bench.tick(0, BREEZE, payload)["current_a"] == 412
