@@ -30,6 +30,7 @@ class Ticker:
         """No tick runs while this is held."""
         self._interval_s, self._run_tick, self._on_step = interval_s, run_tick, on_step
         self._last_time_s: int | None = None
+        self._keeps_its_beat = False
         self._alive_at_s = self._disturbed_at_s = steady_s()
         self._failure, self._disturbance = Condition(logger, logging.ERROR), Condition(logger)
         self._clock, self._closed = ClockWatch(), threading.Event()
@@ -71,7 +72,7 @@ class Ticker:
         return IntervalTrigger(seconds=self._interval_s, start_date=epoch, timezone=UTC)
 
     def _schedule_anew(self) -> None:
-        self._last_time_s = None
+        self._keeps_its_beat = False
         self._job.reschedule(self._trigger())
 
     def _watch_clock(self) -> None:
@@ -84,6 +85,7 @@ class Ticker:
         if step_s := self._clock.take_step_s():
             way = "forward" if step_s > 0 else "back"
             self._disturb(f"The clock was stepped {way} by {abs(step_s):.0f} s")
+            self._last_time_s = None
             self._schedule_anew()
             self._on_step(step_s)
 
@@ -94,7 +96,8 @@ class Ticker:
             try:
                 self._follow_clock()
                 time_s = int(time.time() // self._interval_s * self._interval_s)
-                if time_s == self._last_time_s:
+                # A tick that waited out a change to a longer interval would lie in the past.
+                if self._last_time_s is not None and time_s <= self._last_time_s:
                     return
                 self._note_punctuality(time_s)
                 self._run_tick(time_s)
@@ -107,11 +110,11 @@ class Ticker:
                 self._alive_at_s = steady_s()
 
     def _note_punctuality(self, time_s: int) -> None:
-        if self._last_time_s is not None and time_s - self._last_time_s > self._interval_s:
+        if self._keeps_its_beat and time_s - (self._last_time_s or 0) > self._interval_s:
             self._disturb("Ticks were skipped: one overran interval_s, or the process was paused")
         elif steady_s() - self._disturbed_at_s > REPORT_LASTS_S:
             self._disturbance.clear("Ticks are on time again")
-        self._last_time_s = time_s
+        self._last_time_s, self._keeps_its_beat = time_s, True
 
     def _disturb(self, message: str) -> None:
         self._disturbed_at_s = steady_s()
