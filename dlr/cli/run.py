@@ -27,12 +27,14 @@ def run(arguments: argparse.Namespace) -> int:
     stop, reload = StopRequest(), ReloadRequest()
     with ExitStack() as stack:
         with _settling():
-            # Imported only now, so that a signal during the slow imports is a request, not a kill.
-            from dlr.service.daemon import Service
-            from dlr.settings import load_settings
+            with stop.at_once():
+                # Imported only now, so that signals are already handled during the slow imports.
+                from dlr.service.daemon import Service
+                from dlr.settings import load_settings
 
-            load = partial(load_settings, arguments.config)
-            service = stack.enter_context(Service(load(), arguments.shard))
+                load = partial(load_settings, arguments.config)
+                service = Service(load(), arguments.shard)
+            stack.enter_context(service)
         while not stop.wait(RELOAD_POLL_S):
             if reload.take():
                 with _settling():

@@ -1,7 +1,10 @@
 """Turns signals into requests: SIGTERM and Ctrl-C to stop, SIGHUP to reload."""
 
+import os
 import signal
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class StopRequest:
@@ -10,9 +13,18 @@ class StopRequest:
     POLL_S = 0.05
 
     def __init__(self) -> None:
-        self._requested = False
+        self._requested = self._at_once = False
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._request)
+
+    @contextmanager
+    def at_once(self) -> Iterator[None]:
+        """For slow work that leaves nothing to tidy up: a request ends the process there."""
+        self._at_once = True
+        try:
+            yield
+        finally:
+            self._at_once = False
 
     def wait(self, timeout_s: float = float("inf")) -> bool:
         """Whether a stop was requested within this time."""
@@ -22,6 +34,8 @@ class StopRequest:
         return self._requested
 
     def _request(self, *_: object) -> None:
+        if self._at_once:
+            os._exit(0)  # an exception could be swallowed, or garbled, by a library being imported
         self._requested = True
 
 

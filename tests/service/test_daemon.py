@@ -1,8 +1,10 @@
 """The real process among servers that come and go."""
 
+import os
 import signal
 import socket
 import time
+from contextlib import suppress
 from datetime import datetime
 
 from tests.support.daemon import Daemon, wait_for_message
@@ -125,3 +127,17 @@ def test_a_busy_port_is_a_clear_error(mosquitto, tmp_path):
         with Daemon(tmp_path, mosquitto.url, http=http) as daemon:
             assert daemon.process.wait(60) == 2
     assert "http.listen: cannot listen on 127.0.0.1" in daemon.log
+
+
+def test_sigterm_ends_a_slow_start_at_once(mosquitto, tmp_path):
+    daemon = Daemon(tmp_path, mosquitto.url)
+    daemon.config.unlink()
+    os.mkfifo(daemon.config)  # a configuration that is never read to its end
+
+    def opened():
+        with suppress(OSError):
+            return os.fdopen(os.open(daemon.config, os.O_WRONLY | os.O_NONBLOCK), "w")
+
+    with daemon, wait_until(opened, 60):
+        assert daemon.stop() == 0
+    assert not (tmp_path / "state").exists()
