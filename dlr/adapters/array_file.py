@@ -7,6 +7,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -66,6 +67,8 @@ class ArrayFile:
                 os.fsync(file.fileno())
             draft.replace(self._path)
         except OSError as error:
+            with suppress(OSError):
+                draft.unlink()  # or it would keep the last room from the alarms and the outbox
             self._trouble.report(
                 f"Cannot write {self._path}: {error.strerror}. A restart would lose {self._holds}"
             )

@@ -116,4 +116,5 @@ def test_a_full_disk_keeps_the_older_file_and_is_reported(tmp_path):
     (tmp_path / "ratings.npz.new").symlink_to("/dev/full")
     file.write(SavedState(Roster.of(bench.fleet), Bench(**STRAINED).state, {}))
     assert "No space left" in file.problem
+    assert [each.name for each in tmp_path.iterdir()] == ["ratings.npz"]
     assert file.read().state.sections.temperature_c == bench.state.sections.temperature_c
