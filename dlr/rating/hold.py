@@ -70,8 +70,13 @@ def held_ratings(
     # Temperature and times follow the weather that sets the emergency current, which they aim at.
     past_is_worse = past.emergency_current_a < present.emergency_current_a
     binds = past_is_worse | (past.admissible_current_a < present.admissible_current_a)
+    governing = present
+    if past_is_worse.any():
+        governing = FleetBalance(
+            fleet.sections, _either(past_is_worse, past.weather, present.weather)
+        )
     return HeldRatings(
-        FleetBalance(fleet.sections, _either(past_is_worse, past.weather, present.weather)),
+        governing,
         np.minimum(present.admissible_current_a, past.admissible_current_a),
         np.minimum(present.emergency_current_a, past.emergency_current_a),
         np.maximum(air_c, past.weather.air_temperature_c),

@@ -12,8 +12,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 
-BLOCK_ROWS = 8192
-"""Rows solved at a time: few enough for every temporary array to stay in the processor's cache."""
+BLOCK_ROWS = 16_384
+"""Rows solved at a time: enough to outweigh the calls, and few enough to stay in the cache."""
 
 
 def floats(value: ArrayLike | None) -> Floats:
@@ -88,14 +88,14 @@ def solved(solver: Callable[..., Floats], record: Rows, *arguments: ArrayLike) -
     return Flat(record, shape).solve(solver, *arguments)
 
 
-def blockwise(solver: Callable[..., Floats]) -> Callable[..., Floats]:
+def blockwise(solver: Callable[..., Floats], most_rows: int = BLOCK_ROWS) -> Callable[..., Floats]:
     """Has `solver(record, *arrays)` work through its flat rows a block at a time."""
 
     @wraps(solver)
     def in_blocks(record: Rows, *arrays: Floats) -> Floats:
-        if (size := arrays[0].size) <= BLOCK_ROWS:
+        if (size := arrays[0].size) <= most_rows:
             return solver(record, *arrays)
-        blocks = (slice(start, start + BLOCK_ROWS) for start in range(0, size, BLOCK_ROWS))
+        blocks = (slice(start, start + most_rows) for start in range(0, size, most_rows))
         parts = [solver(record.take(rows), *(each[rows] for each in arrays)) for rows in blocks]
         return np.concatenate(parts, axis=-1)
 

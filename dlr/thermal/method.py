@@ -79,8 +79,8 @@ class Method(Rows, ABC):
     options_type: ClassVar[type[Options]] = Options
     uses_wind: ClassVar[bool] = True
     specific_heats: ClassVar[Mapping[str, metal.SpecificHeat]] = metal.STO_SPECIFIC_HEATS
-    fewest_strides: ClassVar[int] = 16
-    """On the way to a limit, for a short-term rating. Cooling with no sharp bend needs fewer."""
+    fewest_strides: ClassVar[int] = 8
+    """On the way to a limit, for a short-term rating. Cooling with sharper bends needs more."""
 
     solar_w_m: Floats
     radiation_w_m: Radiator

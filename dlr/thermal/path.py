@@ -32,8 +32,8 @@ class Path(Rows):
 
     def __init__(self, terms: Method, start_c: Floats, limit_c: Floats, strides: int) -> None:
         """The number of strides is even."""
-        self._gap_k = limit_c - start_c
-        temperatures_c = limit_c - self._gap_k * _fractions_left(strides)
+        self.gap_k = limit_c - start_c
+        temperatures_c = limit_c - self.gap_k * _fractions_left(strides)
         resistance_ohm_m = terms.resistance_ohm_m(temperatures_c)
         holding_a2 = terms.net_cooling_w_m(temperatures_c) / resistance_ohm_m
         self.limit_a2: Floats = holding_a2[-1]
@@ -52,7 +52,7 @@ class Path(Rows):
         fine_s = _total_s(self._strides_k, rates_k_s)
         coarse_s = _total_s(self._strides_k[::2] + self._strides_k[1::2], rates_k_s[::2])
         correction_s = either(np.isinf(fine_s), 0.0, (fine_s - coarse_s) / 3)
-        safe = correction_s * self._gap_k < 0
+        safe = correction_s * self.gap_k < 0
         return fine_s + either(safe, correction_s, 0.0), correction_s
 
     def excess_for_a2(self, seconds: Floats) -> tuple[Floats, Floats]:
@@ -64,7 +64,7 @@ class Path(Rows):
         """
         path, rows = self, np.arange(seconds.size)
         middle = len(self._rate_per_a2) // 3
-        per_s = self._shortfall_a2[0] * self._rate_per_a2[middle] / self._gap_k
+        per_s = self._shortfall_a2[0] * self._rate_per_a2[middle] / self.gap_k
         guess = np.clip(np.log(seconds * per_s), *LOG_TIME_CONSTANTS_RANGE)
         previous, (previous_late, doubt_k) = guess, path._lateness(guess, seconds)
         guess = np.clip(guess - previous_late, *LOG_TIME_CONSTANTS_RANGE)

@@ -8,7 +8,7 @@ The transients treat dθ/dt as linear in θ over short stretches of temperature,
 has an exact solution. That is stable for any time step and never passes the steady temperature.
 """
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,6 +24,8 @@ STEADY_ESTIMATES = 4
 SECANT_ITERATIONS = 12
 MOST_ITERATIONS = 400
 TIME_TO_LIMIT_STRIDES = 16
+PATH_BLOCK_ENTRIES = 49_152
+"""Rows times strides, solved at a time."""
 MOST_DOUBT_K = 0.08
 """Beyond this, a short-term rating is found again with shorter strides."""
 
@@ -142,14 +144,12 @@ def time_to_limit_s(terms: Method, start_c: Floats, current_a: Floats, limit_c: 
     # Adding NaN keeps a row with an unknown input unknown.
     result_s = either(start_c >= limit_c, 0.0, np.inf) + 0 * (at_limit_w_m + start_c)
     if (rows := np.flatnonzero((start_c < limit_c) & (at_limit_w_m > 0))).size:
-        arguments = (start_c[rows], limit_c[rows], heating_a2[rows])
-        result_s[rows] = _heating_time_s(terms.take(rows), *arguments)
+        solver = _along_paths(_heating_time_s, TIME_TO_LIMIT_STRIDES)
+        result_s[rows] = solver(terms.take(rows), start_c[rows], limit_c[rows], heating_a2[rows])
     return result_s
 
 
-@blockwise
-def _heating_time_s(terms: Method, start_c: Floats, limit_c: Floats, heating_a2: Floats) -> Floats:
-    path = Path(terms, start_c, limit_c, TIME_TO_LIMIT_STRIDES)
+def _heating_time_s(path: Path, terms: Method, heating_a2: Floats) -> Floats:
     time_s, _ = path.duration_s(heating_a2 - path.limit_a2)
     return time_s
 
@@ -182,27 +182,33 @@ def short_term_ratings_a(
     terms: Method, start_c: Floats, limit_c: Floats, *durations_s: Floats
 ) -> Floats:
     """A row of ratings for each duration, all from one set of evaluations of the heat terms."""
-    quick = partial(_short_term_a, strides=terms.fewest_strides)
-    sure = partial(_short_term_a, strides=4 * terms.fewest_strides)
-    ratings_a, doubts_k = blockwise(quick)(terms, start_c, limit_c, *durations_s)
+    quick = _along_paths(_short_term_a, terms.fewest_strides)
+    sure = _along_paths(_short_term_a, 4 * terms.fewest_strides)
+    ratings_a, doubts_k = quick(terms, start_c, limit_c, *durations_s)
     for rating_a, doubt_k, seconds in zip(ratings_a, doubts_k, durations_s, strict=True):
         if (rows := np.flatnonzero(doubt_k > MOST_DOUBT_K)).size:
             arguments = (start_c[rows], limit_c[rows], seconds[rows])
-            rating_a[rows] = blockwise(sure)(terms.take(rows), *arguments)[0, 0]
+            rating_a[rows] = sure(terms.take(rows), *arguments)[0, 0]
     return floats(ratings_a)
 
 
-def _short_term_a(
-    terms: Method, start_c: Floats, limit_c: Floats, *durations_s: Floats, strides: int
-) -> Floats:
+def _short_term_a(path: Path, terms: Method, *durations_s: Floats) -> Floats:
     """Two tables with a row for each duration: the ratings, and their doubts in kelvins."""
-    path = Path(terms, start_c, limit_c, strides)
-    at_limit = np.abs(limit_c - start_c) < 1e-6
-    result = np.empty((2, len(durations_s), start_c.size))
+    at_limit = np.abs(path.gap_k) < 1e-6
+    result = np.empty((2, len(durations_s), at_limit.size))
     for row, seconds in enumerate(durations_s):
         excess_a2, result[1, row] = path.excess_for_a2(seconds)
         result[0, row] = terms.current_a(path.limit_a2 + either(at_limit, 0 * seconds, excess_a2))
     return result
+
+
+def _along_paths(solver: Callable[..., Floats], strides: int) -> Callable[..., Floats]:
+    """Turns `solver(path, terms, ...)` into one of `(terms, start_c, limit_c, ...)`."""
+
+    def solve(terms: Method, start_c: Floats, limit_c: Floats, *arguments: Floats) -> Floats:
+        return solver(Path(terms, start_c, limit_c, strides), terms, *arguments)
+
+    return blockwise(solve, PATH_BLOCK_ENTRIES // strides)
 
 
 def _surplus_at_air_w_m(terms: Method, heating_a2: Floats) -> Floats:

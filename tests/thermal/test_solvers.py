@@ -115,10 +115,22 @@ def test_runaway_gives_the_stated_temperature(cases):
     assert np.all(spans.temperature_after(dlr.RUNAWAY_TEMPERATURE_C, 0, 86_400) < 70)
 
 
-def test_rows_keep_their_places_across_blocks():
+@pytest.mark.parametrize(
+    ("question", "arguments"),
+    [
+        ("ampacity", (70,)),
+        ("steady_temperature", (800,)),
+        ("temperature_after", (20, 800, 600)),
+        ("time_to_limit", (20, 1500, 90)),
+        ("short_term_rating", (-20, 200, 900)),
+    ],
+)
+def test_rows_keep_their_places_across_blocks(question, arguments):
+    def answer(air_c):
+        span = dlr.HeatBalance(dlr.conductor("AC 240/32"), air_temperature_c=air_c)
+        return getattr(span, question)(*arguments)
+
     air_c = np.linspace(-40, 40, 2 * BLOCK_ROWS + 7)
-    wire = dlr.conductor("AC 240/32")
-    together_c = dlr.HeatBalance(wire, air_temperature_c=air_c).temperature_after(20, 800, 600)
+    together = answer(air_c)
     for row in (0, BLOCK_ROWS - 1, BLOCK_ROWS, -1):
-        alone = dlr.HeatBalance(wire, air_temperature_c=air_c[row])
-        assert together_c[row] == pytest.approx(alone.temperature_after(20, 800, 600), abs=1e-9)
+        assert together[row] == pytest.approx(answer(air_c[row]), abs=1e-9)

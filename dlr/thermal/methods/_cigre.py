@@ -77,6 +77,8 @@ class Cigre(International):
     higher temperature, and gives every solver a continuous balance that errs on the hot side.
     """
 
+    fewest_strides = 16
+
     def _prepare_convection(
         self, forced: ForcedNusselt, angle_factor: Floats, slope_factor: ArrayLike = 1.0
     ) -> None:

@@ -50,6 +50,10 @@ def radial_shape_factor(conductor: Conductor) -> Floats:
     return floats(0.5 + share**2 / (1 - share**2) * np.log(np.maximum(share, 1e-9)))
 
 
+def _radial_shape_factor(span: Span) -> Floats:
+    return radial_shape_factor(span.conductor)
+
+
 def _forced(span: Span) -> ForcedNusselt:
     return ForcedNusselt(span.conductor.is_smooth, wire_share(span.conductor))
 
@@ -78,7 +82,7 @@ class Cigre601(Cigre):
             span.once(_forced), angle_factor, slope_factor(options.slope_deg, smooth)
         )
         conductivity_w_mk = options.radial_conductivity_w_mk
-        self.radial_km_w = radial_shape_factor(conductor) / (2 * np.pi * conductivity_w_mk)
+        self.radial_km_w = span.once(_radial_shape_factor) / (2 * np.pi * conductivity_w_mk)
 
     @classmethod
     def sky_flux_wm2(cls, sun: Sun, options: Cigre601Options) -> Floats:

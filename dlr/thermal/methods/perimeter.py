@@ -41,20 +41,17 @@ def conductance_w_mk(reynolds: Floats, attack_angle_deg: Floats) -> Floats:
 
 
 class Perimeter(Method):
+    fewest_strides = 4
     unknown_strands_factor: ClassVar[float] = STRANDED_PERIMETER_FACTOR
     """For the icing currents, which serve every conductor. Six wires, the coarsest, give this."""
 
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         super().__init__(span, weather, options)
-        conductor = span.conductor
-        factor = known_or(perimeter_factor(conductor), self.unknown_strands_factor)
-        equivalent_m = factor * conductor.diameter_m
+        equivalent_m, emissivity, absorbing_m = span.once(self._surface)
         self._conductance_w_mk = conductance_w_mk(
             reynolds(weather.wind_speed_ms, equivalent_m), weather.attack_angle_deg
         )
-        emissivity = surface.emissivity(conductor, conductor.by_metal(**EMISSIVITY))
         self.radiation_w_m = radiator(emissivity, equivalent_m, weather.air_temperature_c)
-        absorbing_m = surface.absorptivity(conductor, emissivity) * equivalent_m
         self.solar_w_m = absorbing_m * weather.solar_flux_wm2
 
     def convection_w_m(self, surface_c: Floats) -> Floats:
@@ -70,6 +67,15 @@ class Perimeter(Method):
         body_c = 114 - 1.2 * (np.clip(np.abs(site.latitude), *DESIGN_LATITUDES_DEG) - 40)
         flux_wm2 = STEFAN_BOLTZMANN_W_M2K4 * (ZERO_CELSIUS_K + body_c) ** 4
         return floats(flux_wm2 + np.zeros_like(month))
+
+    @classmethod
+    def _surface(cls, span: Span) -> tuple[Floats, Floats, Floats]:
+        """The equivalent diameter, the emissivity, and the width that absorbs the sun."""
+        conductor = span.conductor
+        factor = known_or(perimeter_factor(conductor), cls.unknown_strands_factor)
+        equivalent_m = factor * conductor.diameter_m
+        emissivity = surface.emissivity(conductor, conductor.by_metal(**EMISSIVITY))
+        return equivalent_m, emissivity, surface.absorptivity(conductor, emissivity) * equivalent_m
 
 
 METHOD = Perimeter
