@@ -39,9 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_history_options(parser)
     parser.add_argument("--no-sections", action="store_true", help=f"leave out {SECTIONS_FILE}")
     parser.add_argument(
-        "--keep-max-age",
+        "--hold-rows",
         action="store_true",
-        help="lose readings after max_age_s even where the history's rows are further apart",
+        help="where rows are further apart than max_age_s, keep each fresh until the next is due",
     )
     parser.add_argument(
         "--influxdb", action="store_true", help="also write into the configured InfluxDB"
@@ -77,7 +77,7 @@ def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack)
         client = stack.enter_context(dask_client(arguments.workers, arguments.scheduler))
     with Progress("Reading the history") as progress:
         history = History(
-            settings, inputs, keep_max_age=arguments.keep_max_age, on_rows=progress.show_rows
+            settings, inputs, holds_rows=arguments.hold_rows, on_rows=progress.show_rows
         )
         stack.callback(history.close)
 

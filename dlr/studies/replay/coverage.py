@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Literal
@@ -17,7 +18,7 @@ GAP_FROM_STEPS = 1.5
 class Coverage:
     kind: Literal["station", "line"]
     id: str
-    configured_age_s: float
+    max_age_s: float
     rows: int = 0
     repeats: int = 0
     """Rows at the time of an earlier one."""
@@ -30,12 +31,23 @@ class Coverage:
     intervals_s: Counter[float] = field(default_factory=Counter)
     step_s: float = math.nan
     """The median interval; NaN with fewer than two."""
-    max_age_s: float = math.nan
-    """That of the replay: as configured, or the step where that is longer."""
+    outlived: int = 0
+    """The intervals with another series' row in them, by which time the reading was too old."""
 
     @property
-    def stretched(self) -> bool:
-        return self.max_age_s > self.configured_age_s
+    def sparse(self) -> bool:
+        """Its rows are regular, yet further apart than a reading stays fresh."""
+        return self.max_age_s < self.step_s <= LONGEST_STEP_S
+
+    @property
+    def lost_between_rows(self) -> bool:
+        """As a rule, and not only in its gaps."""
+        return self.sparse and 2 * self.outlived >= self.intervals_s.total()
+
+    @property
+    def reach_s(self) -> float:
+        """How long a row stands for the series before a gap begins."""
+        return self.step_s if self.sparse else self.max_age_s
 
     def gaps_s(self, start_s: float, end_s: float) -> Counter[float]:
         """How often each length of silence occurs, from `start_s` to `end_s`."""
@@ -54,10 +66,14 @@ class Coverage:
         return max(*ends, (self.longest_s, self.longest_from_s), key=lambda each: each[0])
 
 
-def survey(archive: Archive, series: list[Coverage], *, keep_max_age: bool) -> None:
+def survey(archive: Archive, series: list[Coverage]) -> None:
     """Fills in each series from the sorted readings."""
-    latest: dict[int, list[float | None]] = {}
-    for time_s, number, *values in archive.rows():
+    latest: dict[int, Sequence[float | None]] = {}
+    tick_s = last_tick_s = math.nan
+    for row in archive.rows():
+        time_s, number, values = row[0], row[1], row[2:]
+        if time_s != tick_s:
+            last_tick_s, tick_s = tick_s, time_s
         each = series[number]
         interval_s = time_s - each.last_s
         if not each.rows:
@@ -66,17 +82,17 @@ def survey(archive: Archive, series: list[Coverage], *, keep_max_age: bool) -> N
             pairs = list(zip(latest[number], values, strict=True))
             each.repeats += 1
             each.conflicts += any(None not in pair and pair[0] != pair[1] for pair in pairs)
-            values = [old if new is None else new for old, new in pairs]
+            values = tuple(old if new is None else new for old, new in pairs)
         else:
             # Rounded, so that a jittery clock cannot make every interval a key of its own.
-            each.intervals_s[round(interval_s, 0 if interval_s >= 1 else 2)] += 1
+            each.intervals_s[round(interval_s) if interval_s >= 1 else round(interval_s, 2)] += 1
+            if last_tick_s - each.last_s > each.max_age_s:
+                each.outlived += 1
             if interval_s > each.longest_s:
                 each.longest_s, each.longest_from_s = interval_s, each.last_s
         each.rows, each.last_s, latest[number] = each.rows + 1, time_s, values
     for each in series:
         each.step_s = _median_s(each.intervals_s)
-        stretch = not keep_max_age and each.configured_age_s < each.step_s <= LONGEST_STEP_S
-        each.max_age_s = each.step_s if stretch else each.configured_age_s
 
 
 def _median_s(intervals_s: Counter[float]) -> float:

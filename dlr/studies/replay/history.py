@@ -44,16 +44,17 @@ class History:
         settings: Settings,
         inputs: Sequence[Input],
         *,
-        keep_max_age: bool = False,
+        holds_rows: bool = False,
         on_rows: Callable[[int], None] = lambda count: None,
     ) -> None:
-        self.inputs, self.archive = inputs, Archive()
+        """With `holds_rows`, the readings of a sparse series stay fresh for its whole step."""
+        self.inputs, self.holds_rows, self.archive = inputs, holds_rows, Archive()
         self.stations = [Coverage("station", each.id, each.max_age_s) for each in settings.stations]
         self.lines = [Coverage("line", each.id, each.max_age_s) for each in settings.lines]
         self.has_currents = any(each.kind == "line" for each in inputs)
         try:
             self._read(on_rows)
-            survey(self.archive, self.stations + self.lines, keep_max_age=keep_max_age)
+            survey(self.archive, self.stations + self.lines)
             self._require_overlap()
         except BaseException:
             self.close()
@@ -109,7 +110,7 @@ class History:
         if not self.has_currents:
             return
         weather, currents = _span_s(self.stations), _span_s(self.lines)
-        reach_s = max(each.max_age_s for each in self.stations + self.lines)
+        reach_s = max(each.reach_s for each in self.stations + self.lines)
         if currents[0] > weather[1] + reach_s or weather[0] > currents[1] + reach_s:
             spans = [" to ".join(map(iso_time, span)) for span in (currents, weather)]
             problem = f"got currents from {spans[0]}, expected some within the weather's {spans[1]}"

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from dlr.adapters.history import Site
@@ -29,21 +29,22 @@ def warnings(settings: Settings, history: History) -> Iterator[str]:
     yield from _coverage(history, [each for each in history.stations if each.id in used], "weather")
     if history.has_currents:
         yield from _coverage(history, history.lines, "current")
+    if not history.holds_rows:
+        outlived = (each for each in history.recorded if each.lost_between_rows)
+        for steps in _steps(outlived):
+            yield (
+                f"{steps}, more than max_age_s, so they count as lost in between, as they would "
+                "live. Give --hold-rows to keep each until the next is due."
+            )
 
 
 def notes(history: History) -> Iterator[str]:
     """How the history was understood."""
     for each in history.inputs:
         yield from (f"{PurePath(each.file.name).name}: {note}" for note in each.file.notes)
-    stretched = defaultdict(list)
-    for series in history.recorded:
-        if series.stretched:
-            stretched[series.kind, series.max_age_s].append(series.id)
-    for (kind, age_s), ids in stretched.items():
-        yield (
-            f"The rows of {named(kind, ids)} are {duration(age_s)} apart, so each is taken to hold "
-            "that long, beyond max_age_s. Lulls and peaks within that time are not seen."
-        )
+    held = ", and each is held that long, beyond max_age_s" if history.holds_rows else ""
+    for steps in _steps(each for each in history.recorded if each.sparse):
+        yield f"{steps}{held}. Lulls and peaks between them are not seen."
 
 
 def refusal_remarks(intake: Intake, end_s: float) -> list[str]:
@@ -57,6 +58,14 @@ def refusal_remarks(intake: Intake, end_s: float) -> list[str]:
     ]
     summary = f"The service's checks refused {counted(causes.total(), 'reading')} ({counts})."
     return [" ".join([summary, *examples[:MOST_REFUSALS_SHOWN]])]
+
+
+def _steps(series: Iterable[Coverage]) -> Iterator[str]:
+    ids_of = defaultdict(list)
+    for each in series:
+        ids_of[each.kind, each.step_s].append(each.id)
+    for (kind, step_s), ids in ids_of.items():
+        yield f"The rows of {named(kind, ids)} are {duration(step_s)} apart"
 
 
 def _file_warnings(source: Input) -> Iterator[str]:

@@ -4,7 +4,8 @@ import pytest
 
 from dlr.times import iso_time
 from tests.support.daemon import Daemon
-from tests.support.grids import NIGHT_S, line, section
+from tests.support.grids import BREEZE, NIGHT_S, Bench, line, section
+from tests.support.replays import every
 from tests.support.waiting import wait_until
 
 SECTIONS = [section(length_km=4), section(id="s2", azimuth_deg=60, length_km=2)]
@@ -24,6 +25,10 @@ READINGS = [
     {"current_a": 850},
 ]
 JUST_AFTER_S = 1e-4
+WHATEVER_THE_TICKS = (
+    *("admissible_current_a", "emergency_current_a", "hold_remaining_s"),
+    *("current_a", "regime", "quality", "assumed"),
+)
 
 
 def as_written(value):
@@ -69,3 +74,47 @@ def test_replay_equals_the_live_service(replay, mosquitto, influxdb, tmp_path):
             assert row == {key: as_written(value) for key, value in known.items()} | {
                 "time": iso_time(point["time"])
             }
+
+
+def hourly_with_a_lost_thermometer():
+    """The wind gets up as the thermometer fails, so only the hold keeps the rating down."""
+    weather = every(3600, 5, **BREEZE | {"wind_speed_ms": 0.5})
+    weather[2] |= {"air_temperature_c": None, "wind_speed_ms": 6}
+    return weather, every(3600, 5, current_a=500)
+
+
+def hourly_from_a_jittery_clock():
+    weather = every(3600, 6, **BREEZE)
+    weather[3] |= {"time": 3 * 3600 - 60, "wind_speed_ms": None}
+    return weather, every(300, 70, current_a=500)
+
+
+def with_a_gap_that_ends_half_way():
+    before = every(600, 4, **BREEZE | {"wind_speed_ms": 0.5})
+    after = every(600, 4, 1800 + 4200, wind_speed_ms=6, wind_direction_deg=90)
+    return before + after, every(60, 5, current_a=500)
+
+
+@pytest.mark.parametrize(
+    "history",
+    [hourly_with_a_lost_thermometer, hourly_from_a_jittery_clock, with_a_gap_that_ends_half_way],
+)
+def test_gaps_and_lost_readings_fall_back_as_under_the_services_own_ticks(replay, history):
+    weather, currents = history()
+    assert replay.run(weather, currents) == 0
+    rows = {row["time"]: row for row in replay.rows()}
+    messages = [("weather/north", row) for row in weather]
+    messages += [("current/L1", row) for row in currents]
+    bench, compared = Bench(), []
+    for at_s in range(0, max(row["time"] for _, row in messages) + 1, 60):
+        for topic, row in messages:
+            if row["time"] == at_s:
+                bench.send(at_s, topic, row | {"time": NIGHT_S + at_s})
+        live = bench.tick(at_s)
+        if row := rows.get(iso_time(NIGHT_S + at_s)):
+            compared.append(row["quality"])
+            for key in WHATEVER_THE_TICKS:
+                expected = live.get(key) or None
+                assert row.get(key) == (expected and as_written(expected)), (at_s, key)
+    assert len(compared) == len(rows)
+    assert set(compared) == {"good", "fallback"}

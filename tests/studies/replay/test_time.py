@@ -18,33 +18,45 @@ def test_there_is_a_tick_at_each_distinct_time_of_either_file(replay):
     assert replay.column("admissible_current_a") == pytest.approx([890.7] * 3, abs=0.05)
 
 
-def test_hourly_rows_hold_for_their_hour_unless_told_otherwise(replay):
+def test_hourly_rows_are_lost_at_max_age_unless_told_to_hold(replay):
     weather, currents = every(3600, 3, **DARK), every(3600, 3, 1800, current_a=500)
     replay.run(weather, currents)
-    assert replay.column("quality") == ["fallback"] + ["good"] * 5
-    assert "are 1 h apart" in replay.findings.notes[0]
-    replay.run(weather, currents, "--keep-max-age")
     assert replay.column("quality") == ["fallback"] * 6
+    assert sum("Give --hold-rows" in each for each in replay.findings.warnings) == 2
+    replay.run(weather, currents, "--hold-rows")
+    assert replay.column("quality") == ["fallback"] + ["good"] * 5
+    assert "are 1 h apart, and each is held" in replay.findings.notes[0]
 
 
-def test_an_hourly_step_is_no_gap_in_the_current_but_a_missing_row_is(replay):
-    def last_temperature_c(hours):
+@pytest.mark.parametrize("step_s", [1800, 3600, 10_800])
+def test_sparse_rows_at_common_times_have_no_gaps(replay, step_s):
+    replay.run(every(step_s, 4, **DARK), every(step_s, 4, current_a=500))
+    (summary,) = replay.findings.lines
+    assert (summary.fallback_s, summary.operation.known_s) == (0, 4 * step_s)
+    assert replay.findings.warnings == []
+
+
+def test_a_held_hourly_step_is_no_gap_in_the_current_but_a_missing_row_is(replay):
+    def last_temperature_c(hours, *flags):
         currents = [{"time": 3600 * hour, "current_a": 300} for hour in hours]
         currents[-1]["current_a"] = 800
-        replay.run(every(3600, hours[-1] + 1, **DARK), currents)
+        replay.run(every(3600, hours[-1] + 1, **DARK), currents, *flags)
         return replay.column("conductor_temperature_c")[-1]
 
     reference = Reference(25, 2, 45, 0)
-    assert last_temperature_c([0, 1, 2, 3]) == pytest.approx(reference.steady(300), abs=0.05)
-    assert last_temperature_c([0, 1, 2, 4]) == pytest.approx(reference.steady(800), abs=0.05)
+    cool, hot = (pytest.approx(reference.steady(each), abs=0.05) for each in (300, 800))
+    assert last_temperature_c([0, 1, 2, 3]) == hot
+    assert last_temperature_c([0, 1, 2, 3], "--hold-rows") == cool
+    assert last_temperature_c([0, 1, 2, 4], "--hold-rows") == hot
     assert replay.column("current_a") == [300, 300, 300, None, 800]
 
 
+@pytest.mark.parametrize("flags", [(), ("--hold-rows",)])
 @pytest.mark.parametrize("code", ["", "NaN", -9999, 999])
-def test_a_missing_hourly_value_is_not_filled_from_the_hour_before(replay, code):
+def test_a_missing_hourly_value_is_not_filled_from_the_hour_before(replay, code, flags):
     weather = every(3600, 4, **DARK)
     weather[2]["wind_speed_ms"] = code
-    replay.run(weather)
+    replay.run(weather, None, *flags)
     assert replay.column("wind_speed_ms", "sections.csv") == [2, 2, 0, 2]
     assert replay.findings.lines[0].fallback_s == 3600
     assert "wind_speed_ms" in replay.findings.warnings[0]
