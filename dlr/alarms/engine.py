@@ -27,6 +27,7 @@ class AlarmEngine:
     def __init__(self, settings: Settings, fleet: Fleet, standing: Iterable[Alarm] = ()) -> None:
         self._standing = {alarm.key: alarm for alarm in standing}
         self._started_s = self._connected_s = math.nan
+        self._after_outage = False
         self._configure(settings, fleet)
 
     def evaluate(self, ratings: Ratings, broker_connected: bool = True) -> list[Alarm]:
@@ -37,7 +38,7 @@ class AlarmEngine:
             line, kind = self._orphans.pop()
             changes.append(self._clear(time_s, (line, kind), messages.line_removed(line)))
 
-        present = self._rules.present(ratings, time_s - self._connected_s)
+        present = self._rules.present(ratings, time_s - self._connected_s, self._after_outage)
         if self._lines.idle and not present.any():
             return changes
         raised, cleared = self._lines.step(time_s, present, self._rules.gone(ratings))
@@ -116,6 +117,7 @@ class AlarmEngine:
                 return []
         elif math.isnan(self._connected_s):
             self._connected_s, self._started_s = time_s, -math.inf
+            self._after_outage = BROKER_LOST in self._standing
         if connected and self._broker.idle:
             return []
         raised, cleared = self._broker.step(

@@ -11,6 +11,9 @@ from dlr.thermal.arrays import Bools, Floats, floats, known_or
 LINE_KINDS: tuple[Kind, ...] = tuple(kind for kind in SEVERITIES if kind != "broker_lost")
 """The rows of every matrix here, whose columns are the lines."""
 
+FIRST_READINGS_S = 5.0
+"""Readings have this long to come after a connection, however short the delay is."""
+
 
 class Rules:
     """Thresholds by line. A lost current is NaN, so what needs it is neither present nor gone."""
@@ -41,12 +44,12 @@ class Rules:
         durations_s = 60.0 * floats(fleet.short_term_minutes)
         self._lasts_long_enough = durations_s[:, np.newaxis] >= self.time_low_s
 
-    def present(self, ratings: Ratings, listened_s: float) -> Bools:
-        """`listened_s` is how long the broker has been connected without a break."""
+    def present(self, ratings: Ratings, listened_s: float, after_outage: bool) -> Bools:
+        """`listened_s` is how long the broker has been connected without a break, or NaN."""
         lines = ratings.lines
-        silent = ~lines.good
-        if silent.any():
-            # A sensor is not to blame until it has had its time to report to us.
+        silent = ~lines.good & (listened_s + self.delay_s >= FIRST_READINGS_S)
+        if after_outage:
+            # The outage had its one alarm, and a sensor is not to blame before it could report.
             lost = np.isnan(lines.current_a)
             silent &= listened_s >= np.where(lost, self._current_age_s, self._weather_age_s)
         return np.array(

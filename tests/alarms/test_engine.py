@@ -149,14 +149,14 @@ def test_time_without_a_current_does_not_count_towards_clearing():
     assert changes == []
 
 
-def test_sensors_get_their_time_to_report_after_the_start():
+def test_a_sensor_that_never_reports_is_announced_after_the_delay():
     watch = Watch()
-    assert watch.run(930, 500, weather=None) == []
+    assert watch.run(30, 500, weather=None) == []
     (alarm,) = watch.run(10, 500, weather=None)
     assert "has lost weather readings" in alarm.message
 
     watch = Watch()
-    assert watch.run(150, None) == []
+    assert watch.run(30, None) == []
     assert "has lost its current" in watch.run(10, None)[0].message
 
 
@@ -165,7 +165,16 @@ def test_a_slow_first_connection_is_no_alarm():
     watch.connected = False
     assert watch.run(10, None, None) == []
     watch.connected = True
-    assert watch.run(60, None, None) + watch.run(60, 500) == []
+    assert watch.run(10, None, None) + watch.run(60, 500) == []
+
+
+def test_brief_breaks_in_the_connection_do_not_hide_a_lost_sensor():
+    watch = Watch()
+    watch.run(10, 500, None)
+    watch.connected = False
+    watch.run(10, None, None)
+    watch.connected = True
+    assert states(watch.run(40, 500, None)) == ["telemetry_lost active"]
 
 
 @pytest.mark.parametrize("before_s", [0, 1200])
@@ -178,6 +187,15 @@ def test_a_lost_broker_is_one_alarm(before_s):
     watch.connected = True
     back = watch.run(100, None, None) + watch.run(700, 500, None) + watch.run(600, 500)
     assert states(back) == ["broker_lost cleared"]
+
+
+def test_a_sensor_that_stays_silent_after_an_outage_is_announced():
+    watch = Watch()
+    watch.connected = False
+    watch.run(600, None, None)
+    watch.connected = True
+    assert states(watch.run(930, 500, None)) == ["broker_lost cleared"]
+    assert states(watch.run(10, 500, None)) == ["telemetry_lost active"]
 
 
 def test_a_lost_broker_hides_lost_telemetry_and_nothing_else():

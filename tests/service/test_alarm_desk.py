@@ -44,7 +44,7 @@ def test_a_restart_raises_nothing_anew(tmp_path):
     with DeskWatch(tmp_path) as watch:
         watch.at_s = 100
         assert watch.alarms.active() == before
-        assert watch.run(60, None, None) + watch.run(60, 950) == []
+        assert watch.run(30, None, None) + watch.run(60, 950) == []
         assert (watch.published, watch.points) == ([], [])
         assert states(watch.run(60, 500)) == ["overload cleared", "approaching cleared"]
 
