@@ -13,6 +13,8 @@ from dlr.rating.readings import StationReadings
 from dlr.thermal.arrays import Floats, Indices, floats
 
 COLUMNS = ("hour", "issued_s", *HourWeather._fields)
+REMEMBERED_MESSAGES = 64
+"""A station's last messages are known by checksum, as the broker may repeat any of them."""
 
 
 class ForecastStore:
@@ -23,7 +25,7 @@ class ForecastStore:
         self.revision = 0
         """Rises with every change; 0 while no forecast has ever come."""
         self._slots = np.full((len(COLUMNS), len(station_ids), LONGEST_LEAD_HOURS), np.nan)
-        self._checksums = np.full(len(station_ids), np.nan)
+        self._checksums = np.full((len(station_ids), REMEMBERED_MESSAGES), np.nan)
         self._lock = threading.Lock()
 
     def add(
@@ -43,13 +45,15 @@ class ForecastStore:
             [hours, np.full(hours.size, issued_s), list(forecast.hours.values())]
         )
         with self._lock:
-            if retained and checksum == self._checksums[station]:
+            seen = self._checksums[station]
+            if retained and checksum in seen:
                 return  # the broker repeats it at every reconnection, which makes it no younger
             slots = hours % LONGEST_LEAD_HOURS
             held_hour, held_issued_s = self._slots[:2, station, slots]
             newer = (held_hour != hours) | (held_issued_s <= issued_s) | (not retained)
             self._slots[:, station, slots[newer]] = news[newer].T
-            self._checksums[station] = checksum
+            if checksum not in seen:
+                self._checksums[station] = np.append(checksum, seen[:-1])
             self.revision += 1
 
     def readings(
@@ -84,9 +88,9 @@ class ForecastStore:
     def memory(self) -> tuple[list[str], dict[str, NDArray[Any]]]:
         """The stations that have a forecast, and their arrays."""
         with self._lock:
-            rows = np.flatnonzero(~np.isnan(self._checksums))
+            rows = np.flatnonzero(~np.isnan(self._checksums[:, 0]))
             arrays = dict(zip(COLUMNS, self._slots[:, rows], strict=True))
-            arrays["checksum"] = self._checksums[rows]
+            arrays["checksums"] = self._checksums[rows]
         return [self.station_ids[row] for row in rows.tolist()], arrays
 
     def recall(self, station_ids: Sequence[str], arrays: Mapping[str, NDArray[Any]]) -> None:
@@ -96,5 +100,5 @@ class ForecastStore:
         rows = [row_of[station_ids[old]] for old in kept]
         with self._lock:
             self._slots[:, rows] = floats([arrays[column][kept] for column in COLUMNS])
-            self._checksums[rows] = arrays["checksum"][kept]
+            self._checksums[rows] = arrays["checksums"][kept]
             self.revision += bool(kept)

@@ -7,6 +7,7 @@ from functools import partial
 
 from dlr.adapters.array_file import ArrayFile
 from dlr.adapters.points import PointSink
+from dlr.forecast.inbox import Inbox, Received
 from dlr.forecast.payload import HOUR_S, read_forecast
 from dlr.forecast.ratings import LineForecast, line_forecast
 from dlr.forecast.store import ForecastStore
@@ -23,7 +24,9 @@ logger = logging.getLogger(__name__)
 FORMAT_VERSION = 1
 POLL_S = 0.5
 REST_PER_WORK = 2.0
-"""After each batch the thread rests this many times as long, leaving the processor to the ticks."""
+"""After each piece of work the thread rests this many times as long, and gives way to ticks."""
+SAVED_BYTES_PER_S = 1e6
+"""The file is written whole, so a large one waits longer before it is written again."""
 
 
 class Forecaster:
@@ -35,7 +38,8 @@ class Forecaster:
         )
         self._adopt(grid, ForecastStore(grid.fleet.stations.ids))
         self._file.read(self._store.recall)
-        self._saved_revision = self._store.revision
+        self._inbox, self._reading = Inbox(), threading.Lock()
+        self._saved_revision, self._next_save_s = self._store.revision, 0.0
         self._rated: object = None
         # A backlog drains newest first, so a point that waits in it can overwrite a later one.
         self._may_be_waiting, self._may_be_overwritten = True, False
@@ -58,42 +62,41 @@ class Forecaster:
         self._closed.set()
         if self._thread.is_alive():
             self._thread.join()
+        self.read_waiting()
         self._save()
 
     def reconfigure(self, grid: Grid) -> None:
-        """Not to be called while `receive` runs."""
-        store = ForecastStore(grid.fleet.stations.ids)
-        store.recall(*self._store.memory())
-        store.revision = self._store.revision and self._store.revision + 1
-        self._adopt(grid, store)
+        with self._reading:
+            store = ForecastStore(grid.fleet.stations.ids)
+            store.recall(*self._store.memory())
+            store.revision = self._store.revision and self._store.revision + 1
+            self._adopt(grid, store)
 
     def shift_clock(self, step_s: float) -> None:
         if step_s < 0:  # as with readings, a step never makes a forecast younger
-            self._store.shift_clock(step_s)
+            with self._reading:
+                self._inbox.shift_clock(step_s)
+                self._store.shift_clock(step_s)
 
     def receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
-        if not payload:
-            return
-        intake, check = (
-            self._grid.intake,
-            partial(checked_value, telemetry=self._grid.settings.telemetry),
-        )
+        """Only queues it: a forecast takes as long to read as a hundred live readings."""
         try:
-            station = self._station_rows.get(topic.removeprefix(self.topic_prefix))
-            if station is None:
-                raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station is configured")
-            forecast = read_forecast(decode(payload), arrival_s, check)
+            if payload:
+                self._inbox.put(Received(topic, payload, arrival_s, retained))
         except RefusalError as refusal:
-            intake.refuse(topic, refusal)
-            return
-        for each in forecast.refusals:
-            intake.refuse(topic, each)
-        if forecast.hours:
-            self._store.add(station, forecast, payload, arrival_s, retained)
-            intake.messages_taken += 1
+            self._grid.intake.refuse(topic, refusal)
+
+    def read_waiting(self) -> None:
+        """Those that wait now, so that a steady stream cannot keep them from being rated."""
+        for _ in range(len(self._inbox)):
+            began_s = time.thread_time()
+            with self._reading:
+                if message := self._inbox.take():
+                    self._read(message)
+            self._rest(began_s)
 
     def forecast(self, line_id: str) -> LineForecast | None:
-        """Computed on request, so it is never behind the latest forecast."""
+        """Computed on request, so it does not wait for the rest of the fleet."""
         grid, store, _ = self._current
         if (row := grid.fleet.lines.row_of.get(line_id)) is None:
             return None
@@ -109,7 +112,7 @@ class Forecaster:
     def _run(self) -> None:
         while not self._closed.wait(POLL_S):
             try:
-                self._save()
+                self._read_and_save()
                 self._rate_if_due()
             except Exception as error:
                 if self._failure.message is None:
@@ -118,11 +121,42 @@ class Forecaster:
             else:
                 self._failure.clear("Forecast ratings are written again")
 
+    def _rest(self, began_s: float) -> bool:
+        """By processor time, as waiting took none from the ticks. Says whether to stop."""
+        return self._closed.wait(REST_PER_WORK * (time.thread_time() - began_s))
+
+    def _read(self, message: Received) -> None:
+        topic, payload, arrival_s, retained = message
+        intake = self._grid.intake
+        check = partial(checked_value, telemetry=self._grid.settings.telemetry)
+        try:
+            station = self._station_rows.get(topic.removeprefix(self.topic_prefix))
+            if station is None:
+                raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station is configured")
+            forecast = read_forecast(decode(payload), arrival_s, check)
+        except RefusalError as refusal:
+            intake.refuse(topic, refusal)
+            return
+        for each in forecast.refusals:
+            intake.refuse(topic, each)
+        if forecast.hours:
+            self._store.add(station, forecast, payload, arrival_s, retained)
+            intake.messages_taken += 1
+
+    def _read_and_save(self) -> None:
+        self.read_waiting()
+        if time.monotonic() >= self._next_save_s:
+            self._save()
+
     def _save(self) -> None:
         store = self._store
-        revision = store.revision
-        if revision != self._saved_revision and self._file.write(*store.memory()):
+        if (revision := store.revision) == self._saved_revision:
+            return
+        station_ids, arrays = store.memory()
+        if self._file.write(station_ids, arrays):
             self._saved_revision = revision
+        size_bytes = sum(array.nbytes for array in arrays.values())
+        self._next_save_s = time.monotonic() + size_bytes / SAVED_BYTES_PER_S
 
     def _rate_if_due(self) -> None:
         grid, store, points = self._current
@@ -138,14 +172,14 @@ class Forecaster:
         inputs = (store.revision, now_s // HOUR_S, expired)
         if inputs == self._rated:
             return
-        overtakes, began_s = self._may_be_waiting, time.monotonic()
+        overtakes, began_s = self._may_be_waiting, time.thread_time()
         for batch in points.changed(store, now_s):
             if batch:
                 self._sink.submit(batch)
                 self._may_be_waiting = True
                 self._may_be_overwritten |= overtakes
-            self._save()
-            if self._closed.wait(REST_PER_WORK * (time.monotonic() - began_s)):
+            if self._rest(began_s):
                 return
-            began_s = time.monotonic()
+            self._read_and_save()
+            began_s = time.thread_time()
         self._rated = inputs

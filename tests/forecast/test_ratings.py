@@ -104,6 +104,16 @@ def test_the_brokers_repeat_neither_renews_a_forecast_nor_undoes_a_newer():
     assert outlook.at(3).air_temperature_c[2] == 30
 
 
+def test_the_brokers_repeat_of_a_day_ahead_forecast_does_not_undo_a_correction():
+    outlook = Outlook()
+    outlook.send({24: air(10)})
+    outlook.send({24: air(30)}, at_h=1)
+    outlook.send({24: air(10)}, at_h=2, retained=True)
+    assert outlook.at().air_temperature_c[24] == 30
+    outlook.send({24: air(12)}, at_h=3, retained=True)  # published while we were away
+    assert outlook.at().air_temperature_c[24] == 12
+
+
 def test_an_hour_does_not_come_round_again():
     outlook = Outlook(forecast={"max_age_s": 1e9})
     outlook.send({1: air(10)})

@@ -53,6 +53,7 @@ class Rig:
     def send(self, topic, payload):
         receiver = self._forecaster if topic.startswith("forecast/") else self._grid.intake
         receiver.receive(f"dlr/{topic}", json.dumps(payload).encode(), self.time_s, False)
+        self._forecaster.read_waiting()
 
     def tick(self, currents_a, weather=DARK_BREEZE, after_s=1):
         """With currents by line, and one weather at every station."""
