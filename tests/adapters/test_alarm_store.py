@@ -1,8 +1,11 @@
 """The journal: its bound, its format, and trouble with the disk."""
 
 import resource
+import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -30,6 +33,17 @@ def path(tmp_path):
     with closing(AlarmStore(tmp_path / "alarms.sqlite")) as store:
         store.append([change(1)])
     return tmp_path / "alarms.sqlite"
+
+
+def test_a_file_of_format_1_opens_whole(tmp_path):
+    sample = Path(__file__).with_name("alarms_format_1.sqlite")
+    noted = replace(change(1), state="acknowledged", acknowledged_by="desk 1", acknowledged_s=1)
+    with closing(AlarmStore(shutil.copy(sample, tmp_path / "alarms.sqlite"))) as store:
+        assert store.latest() == [(2, 2, noted), (3, 5, change(5, "cleared", "L2"))]
+        waiting = [len(store.undelivered(outlet)) for outlet in ("mqtt", "points", "webhook")]
+        assert waiting == [0, 1, 2]
+        assert store.append([change(6)])[0].id == 4
+        assert (times(store), store.problems) == ([6, 5, 1, 1], [None, None])
 
 
 def test_pages_run_from_the_newest_back(path):

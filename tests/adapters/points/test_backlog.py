@@ -1,7 +1,8 @@
 import logging
+import shutil
 import sqlite3
-import zlib
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -31,13 +32,13 @@ def emptied(backlog):
     return points
 
 
-def test_format_1_is_read(path):
-    point = b"line v=1 1\n"
-    with closing(sqlite3.connect(path)) as db, db:
-        db.execute("CREATE TABLE chunk (id INTEGER PRIMARY KEY, point_count, crc32, points)")
-        db.execute("PRAGMA user_version = 1")
-        db.execute("INSERT INTO chunk VALUES (1, 1, ?, ?)", (zlib.crc32(point), point))
-    assert emptied(Backlog(path, MIB)) == point
+def test_a_file_of_format_1_opens_whole(path):
+    shutil.copy(Path(__file__).with_name("outbox_format_1.sqlite"), path)
+    backlog = Backlog(path, MIB)
+    assert backlog.waiting_points == 3
+    backlog.add(b"line v=4 4\n")
+    assert emptied(backlog) == b"line v=1 1\nline v=2 2\nline v=3 3\nline v=4 4\n"
+    assert not problems(backlog)
 
 
 def test_a_newer_format_is_refused_and_left_alone(path):
