@@ -10,6 +10,8 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
+from dlr.adapters.spreadsheet_text import defused
+
 Cell: TypeAlias = str | float | bool | None
 """None, NaN and infinity are all written as unknown."""
 Columns: TypeAlias = Mapping[str, Sequence[Cell]]
@@ -18,7 +20,6 @@ FORMATS = ("table", "csv", "json")
 MOST_ROWS_UNASKED = 1000
 
 JSON_NUMBER = re.compile(r"-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d\d?)?", re.ASCII)
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d., ]*(?:[eE][+-]?\d+)?\Z)")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -70,8 +71,7 @@ def _write_csv(columns: Columns) -> None:
             return _text(cell)
         if isinstance(cell, Numeral):
             return cell
-        # A spreadsheet would run such text as a formula.
-        text = "'" + cell if _FORMULA.match(cell) else cell
+        text = defused(cell)
         return _printable(text) if on_terminal else text.replace("\r\n", "\n").replace("\r", "\n")
 
     writer = csv.writer(sys.stdout, lineterminator="\n")

@@ -8,11 +8,10 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from dlr.adapters.spreadsheet_text import defused
 from dlr.rating.fields import DECIMALS, Fields, Texts
 from dlr.thermal.arrays import Floats
 from dlr.times import iso_time
-
-FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class CsvEncoder:
@@ -48,8 +47,8 @@ class CsvEncoder:
 
 
 def _cell(text: str | None) -> bytes:
-    """After its comma. An apostrophe keeps a spreadsheet from running it as a formula."""
-    text = "'" + text if text and text.startswith(FORMULA_SIGNS) else text or ""
+    """After its comma."""
+    text = defused(text or "")
     # Semicolons too, at which a spreadsheet in much of Europe would start a new cell.
     if any(sign in text for sign in ',;"\r\n'):
         text = '"' + text.replace('"', '""') + '"'
