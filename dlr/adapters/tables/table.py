@@ -185,9 +185,7 @@ class Row:
 
     def number(self, column: str, missing: Collection[str] = ()) -> float | None:
         """`missing` are the words, in lower case, that stand for an empty cell."""
-        if missing and self._written(column).casefold() in missing:
-            return None
-        return self._parsed(column, self._table._parse_number)
+        return self._parsed(column, self._table._parse_number, missing)
 
     def boolean(self, column: str) -> bool | None:
         return self._parsed(column, parse_boolean)
@@ -219,9 +217,13 @@ class Row:
         position = self._table._positions.get(column)
         return "" if position is None else self._cells[position]
 
-    def _parsed(self, column: str, parse: Callable[[str], Value]) -> Value | None:
+    def _parsed(
+        self, column: str, parse: Callable[[str], Value], missing: Collection[str] = ()
+    ) -> Value | None:
         position = self._table._positions.get(column)
         if position is None or not (text := self._cells[position]):
+            return None
+        if missing and text.casefold() in missing:
             return None
         try:
             return parse(text)

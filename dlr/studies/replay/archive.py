@@ -1,5 +1,6 @@
 """All readings of a replay in a temporary database, which sorts them by time on disk."""
 
+import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
@@ -23,7 +24,12 @@ class Archive:
 
     def add(self, entries: Iterable[Entry]) -> None:
         insert = f"INSERT INTO readings VALUES (?, ?{', ?' * len(QUANTITIES)})"
-        rows = ((at_s, series, *map(values.get, QUANTITIES)) for at_s, series, values in entries)
+        # SQLite stores NaN as NULL, and Python binds it several times as fast as None.
+        missing = [math.nan] * len(QUANTITIES)
+        rows = (
+            (at_s, series, *map(values.get, QUANTITIES, missing))
+            for at_s, series, values in entries
+        )
         try:
             with self._database:
                 self._database.executemany(insert, rows)
