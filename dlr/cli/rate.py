@@ -15,6 +15,7 @@ from dlr.studies.cases import remarks
 from dlr.studies.cases.columns import RESULT_COLUMNS, ROUNDED_UP, Kind, input_columns
 from dlr.studies.cases.inputs import Cases, read_cases
 from dlr.studies.cases.rating import rate_cases
+from dlr.studies.rounding import rounded_down, rounded_up
 from dlr.thermal.arrays import Floats
 
 log = logging.getLogger(__name__)
@@ -56,8 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _result_cells(column: str, values: Floats) -> Sequence[Cell]:
     """Each is rounded to its safe side: temperatures up, ratings and times down."""
-    rounded = np.ceil if column in ROUNDED_UP else np.floor
-    cells: list[Cell] = (rounded(np.round(values * 100, 6)) / 100 + 0.0).tolist()
+    rounded = rounded_up if column in ROUNDED_UP else rounded_down
+    cells: list[Cell] = rounded(values, 2).tolist()
     return cells
 
 

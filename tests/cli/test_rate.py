@@ -12,7 +12,7 @@ import pytest
 import dlr
 from dlr.cli.main import main
 from dlr.studies.cases import columns
-from dlr.thermal.methods import sto
+from dlr.thermal.methods import method_names, sto
 
 PEER_CASES = Path(__file__).parents[3] / "shared/data/peer_cases.csv"
 WIRE = "--conductor 'AC 240/32'"
@@ -160,6 +160,18 @@ def test_direct_and_diffuse_irradiance_make_the_flux(rate):
 def test_a_method_that_ignores_the_wind_says_so(rate, caplog):
     rate(f"{BREEZE} --method still-air")
     assert "wind_speed_ms is not used by this method" in caplog.text
+
+
+@pytest.mark.parametrize("method", method_names())
+def test_a_pressure_that_changes_nothing_gives_a_warning(rate, caplog, method):
+    low, high = rate(f"{BREEZE} --method {method}", "pressure_hpa\n770\n1010\n")
+    unchanged = low["admissible_current_a"] == high["admissible_current_a"]
+    assert ("pressure_hpa is not used" in caplog.text) == unchanged
+
+
+def test_a_sections_limit_among_the_columns_gives_a_warning(rate, caplog):
+    rate(BREEZE, "current_a,clearance_temperature_c\n600,50\n")
+    assert "the ratings do not allow for clearance_temperature_c" in caplog.text
 
 
 def test_a_property_that_a_method_lacks_is_reported_beside_other_faults(run):

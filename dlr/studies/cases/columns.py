@@ -59,6 +59,9 @@ RESULT_METHODS = {
     "anti_icing_limit_a": ("perimeter",),
 }
 """The results that belong to some methods only."""
+PRESSURE_METHODS = ("closed-form", "covered")
+SECTION_LIMITS = ("clearance_temperature_c", "hot_spot_excess_k", "sheltered")
+"""Keys that lower a configured section's rating, and which a case does not have."""
 ROUNDED_UP = {column for column in RESULT_COLUMNS if column.endswith(("_c", "_k"))} | {
     "anti_icing_current_a"
 }

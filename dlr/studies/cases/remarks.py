@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from dlr.studies.cases.columns import (
+    PRESSURE_METHODS,
     RESULT_COLUMNS,
+    SECTION_LIMITS,
     input_columns,
     option_columns,
     option_defaults,
@@ -45,6 +47,8 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
             yield f"{flag_of(column)} is not used: every row has its own {column}"
     if earlier := [name for name in cases.written if name in RESULT_COLUMNS]:
         yield f"the file's own results are dropped: {', '.join(earlier)}"
+    if limits := [name for name in cases.written if name.casefold() in SECTION_LIMITS]:
+        yield f"the ratings do not allow for {', '.join(limits)}, which only a section has"
 
     remarks = {}
     for option in filter(option_columns().__contains__, cases.values):
@@ -54,6 +58,8 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
     methods = cases.methods()
     windless = np.isin(methods, [name for name in set(methods) if not method_named(name).uses_wind])
     remarks["wind_speed_ms is not used by this method"] = windless & (cases["wind_speed_ms"] > 0)
+    ignored = cases.has("pressure_hpa") & ~np.isin(methods, PRESSURE_METHODS)
+    remarks["pressure_hpa is not used by this method"] = ignored
     if "steady_temperature_c" in results:
         runaway = f"thermal runaway: steady_temperature_c is cut off at {RUNAWAY_TEMPERATURE_C:g}"
         remarks[runaway] = results["steady_temperature_c"] >= RUNAWAY_TEMPERATURE_C
