@@ -12,6 +12,7 @@ from dlr.cli.replay_options import add_history_options, opened_inputs
 from dlr.cli.table_options import add_table_options
 from dlr.errors import Fault, InputError
 from dlr.settings import Settings, load_settings
+from dlr.studies.replay import remarks
 from dlr.studies.replay.crew import dask_client
 from dlr.studies.replay.failure import ReplayError
 from dlr.studies.replay.folder import Folder
@@ -81,6 +82,13 @@ def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack)
         )
         stack.callback(history.close)
 
+    # Said at once, as they may be a reason to stop a long replay.
+    early_warnings = list(remarks.warnings(settings, history))
+    for note in remarks.notes(history):
+        log.info("%s", note)
+    for warning in early_warnings:
+        log.warning("%s", warning)
+
     names = [LINES_FILE, *([] if arguments.no_sections else [SECTIONS_FILE]), REPORT_FILE]
     read = [arguments.config, settings.sections_file, *(Path(each.file.name) for each in inputs)]
     folder = stack.enter_context(closing(Folder(arguments.output, names, filter(None, read))))
@@ -95,10 +103,9 @@ def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack)
             dask_client=client,
             on_progress=progress.show_share,
         )
-    for note in findings.notes:
-        log.info("%s", note)
     for warning in findings.warnings:
-        log.warning("%s", warning)
+        if warning not in early_warnings:
+            log.warning("%s", warning)
     if arguments.no_sections and (arguments.output / SECTIONS_FILE).exists():
         log.warning("%s is not from this replay", arguments.output / SECTIONS_FILE)
     if database:

@@ -1,10 +1,12 @@
 """What the command writes, and what it refuses."""
 
 import sys
+from pathlib import Path
 
 import pytest
 
 from dlr.adapters.points import InfluxWriter
+from dlr.cli.main import main
 from dlr.settings.connections import InfluxDb
 from tests.support.grids import BREEZE, line, section
 from tests.support.replays import every
@@ -25,6 +27,20 @@ def test_it_writes_its_three_files_and_touches_nothing_live(replay):
     )
     assert files_in(replay.output) == ["lines.csv", "report.html", "sections.csv"]
     assert files_in(replay.folder) == ["dlr.yaml", "out", "weather.csv"]
+
+
+def test_the_example_week_replays_on_the_example_configuration(replay, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[3])
+    words = ["replay", "-c", "config/dlr.yaml", "--weather", "examples/week.csv"]
+    assert main([*words, "-o", str(replay.output)]) == 0
+    assert len(replay.rows()) == 7 * 24
+    assert replay.findings.warnings == []
+
+
+def test_doubts_about_the_history_are_logged_once_and_before_it_is_rated(replay, caplog):
+    replay.run(WEATHER[::-1])
+    (unsorted,) = [each for each in caplog.messages if "out of order" in each]
+    assert caplog.messages.index(unsorted) < caplog.messages.index("Rating")
 
 
 def test_ids_stay_text_in_a_spreadsheet(replay):
