@@ -36,6 +36,7 @@ CASES = {
     "100x10": Case(100, 10, 60, flags=FLEET),
     "100x10-currents": Case(100, 10, 60, currents=True, flags=FLEET),
     "1000x1": Case(1000, 1, 60, flags=FLEET),
+    "1000x1-currents": Case(1000, 1, 60, currents=True, flags=FLEET),
     "line-10-years": Case(1, 1, None, years=10),
 }
 
