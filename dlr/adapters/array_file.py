@@ -15,6 +15,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from dlr.adapters.points.notice import Notice
 from dlr.errors import Fault, InputError
 from dlr.logs import Condition
 
@@ -29,10 +30,12 @@ class ArrayFile:
         """`holds` names the content for an operator, such as "the forecasts"."""
         self._path, self._version, self._holds = path, version, holds
         self._trouble = Condition(logger, logging.ERROR)
+        self._damage = Notice(logger, f"{path} has shown no more damage", logging.ERROR)
 
     @property
     def problem(self) -> str | None:
-        return self._trouble.message
+        self._damage.expire()
+        return self._trouble.message or self._damage.message
 
     def read(self, interpret: Callable[[Any, Arrays], ContentT]) -> ContentT | None:
         """What `interpret(header, arrays)` makes of the file; None if it is absent or damaged."""
@@ -92,7 +95,7 @@ class ArrayFile:
             outcome = f"is set aside as {aside.name}"
         except OSError as error:
             outcome = f"cannot be set aside ({error.strerror})"
-        logger.error(
-            "%s is damaged (%s) and %s; starting without %s",
-            *(self._path, type(cause).__name__, outcome, self._holds),
+        self._damage.report(
+            f"{self._path} is damaged ({type(cause).__name__}) and {outcome}; "
+            f"starting without {self._holds}"
         )

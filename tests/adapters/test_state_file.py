@@ -102,6 +102,14 @@ def test_damage_anywhere_is_set_aside_or_harmless(tmp_path, caplog):
     assert list(tmp_path.glob("ratings.npz.damaged-*"))
 
 
+def test_damage_stays_among_the_problems_after_a_new_file_is_written(tmp_path):
+    (tmp_path / "ratings.npz").write_bytes(b"noise")
+    bench, file = Bench(), StateFile(tmp_path)
+    assert file.read() is None
+    file.write(SavedState(Roster.of(bench.fleet), bench.state, {}))
+    assert "starting without conductor temperatures, overload allowances" in file.problem
+
+
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):
     np.savez(tmp_path / "ratings.npz", version=2)
     with pytest.raises(InputError, match=r"ratings.npz: has format version 2"):

@@ -11,8 +11,8 @@ LINGER_S = 900.0
 class Notice:
     """A condition that holds until its event has not happened for a while."""
 
-    def __init__(self, logger: logging.Logger, ending: str) -> None:
-        self._condition, self._ending = Condition(logger), ending
+    def __init__(self, logger: logging.Logger, ending: str, level: int = logging.WARNING) -> None:
+        self._condition, self._ending = Condition(logger, level), ending
         self._happened_at_s = 0.0
 
     @property
