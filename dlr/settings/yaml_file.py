@@ -24,6 +24,11 @@ DEEPEST_NESTING = 32
 NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 HARMLESS_TAGS = (None, *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool")))
 QUOTE_IT = "if it is text, put it in quotes"
+PASTED_FAULTS = {
+    r" *\t[^#]*\w": "it is indented with a tab, expected spaces",
+    r"[ -]*(\w+:)?\u00a0": "it holds a no-break space, expected a plain one",
+    r"```": "it is a Markdown code fence, expected the text within it alone",
+}
 LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -55,11 +60,12 @@ class YamlFile:
 
 
 def read_yaml(path: Path) -> YamlFile:
-    builder = _Builder(path, yaml.parse(_text_of(path), LOADER))
+    text = _text_of(path)
+    builder = _Builder(path, yaml.parse(text, LOADER))
     try:
         data = builder.document()
     except yaml.MarkedYAMLError as error:
-        _refuse_syntax(path, error)
+        _refuse_syntax(path, text, error)
     if not isinstance(data, dict):
         found = "is empty" if data is None else f"holds {kind_of(data)}"
         _refuse(path, None, f"{found}, expected keys with values, such as `stations` and `lines`")
@@ -175,13 +181,18 @@ class _Builder:
         _refuse(self._path, _line_of(event), problem)
 
 
-def _refuse_syntax(path: Path, error: yaml.MarkedYAMLError) -> NoReturn:
+def _refuse_syntax(path: Path, text: str, error: yaml.MarkedYAMLError) -> NoReturn:
     # The error's own text quotes the file, and so perhaps a secret.
     problem = re.sub(r"(character|found|handle|got) ['\"].*['\"]", r"\1 …", error.problem or "")
     if error.context and error.context_mark:
         problem += f" ({error.context} from line {error.context_mark.line + 1})"
     line = error.problem_mark.line + 1 if error.problem_mark else None
     advice = "indent with spaces, and put quotes around text with special characters"
+    if line:  # the parser may stumble only on the line after the cause
+        for number, written in [*enumerate(text.split("\n"), 1)][max(line - 2, 0) : line]:
+            for pattern, cause in PASTED_FAULTS.items():
+                if re.match(pattern, written):
+                    _refuse(path, number, f"is not valid YAML: {cause}")
     _refuse(path, line, f"is not valid YAML: {problem}; {advice}")
 
 
