@@ -1,6 +1,7 @@
 """Calls a function at every multiple of the interval, whatever is done to the clock."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -30,7 +31,7 @@ class Ticker:
         """No tick runs while this is held."""
         self._interval_s, self._run_tick, self._on_step = interval_s, run_tick, on_step
         self._last_time_s: int | None = None
-        self._keeps_its_beat = False
+        self._due_s = math.inf
         self._alive_at_s = self._disturbed_at_s = steady_s()
         self._failure, self._disturbance = Condition(logger, logging.ERROR), Condition(logger)
         self._clock, self._closed = ClockWatch(), threading.Event()
@@ -72,7 +73,7 @@ class Ticker:
         return IntervalTrigger(seconds=self._interval_s, start_date=epoch, timezone=UTC)
 
     def _schedule_anew(self) -> None:
-        self._keeps_its_beat = False
+        self._due_s = math.inf
         self._job.reschedule(self._trigger())
 
     def _watch_clock(self) -> None:
@@ -110,11 +111,11 @@ class Ticker:
                 self._alive_at_s = steady_s()
 
     def _note_punctuality(self, time_s: int) -> None:
-        if self._keeps_its_beat and time_s - (self._last_time_s or 0) > self._interval_s:
+        if time_s > self._due_s:
             self._disturb("Ticks were skipped: one overran interval_s, or the process was paused")
         elif steady_s() - self._disturbed_at_s > REPORT_LASTS_S:
             self._disturbance.clear("Ticks are on time again")
-        self._last_time_s, self._keeps_its_beat = time_s, True
+        self._last_time_s, self._due_s = time_s, time_s + self._interval_s
 
     def _disturb(self, message: str) -> None:
         self._disturbed_at_s = steady_s()

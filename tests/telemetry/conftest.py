@@ -17,18 +17,6 @@ def intake_of():
     return intake_of
 
 
-@pytest.fixture(scope="session")
-def bench_of(intake_of):
-    """A bench whose intake has the limits of its configuration, which are the real defaults."""
-
-    def bench_of(**keys):
-        bench = Bench(**keys)
-        bench.intake = intake_of(**keys)
-        return bench
-
-    return bench_of
-
-
 @pytest.fixture
-def bench(bench_of):
-    return bench_of()
+def bench():
+    return Bench()

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dlr.settings.telemetry import Telemetry
-from tests.support.grids import BREEZE, NIGHT_S
+from tests.support.grids import BREEZE, NIGHT_S, Bench
 from tests.support.paths import ROOT
 
 LATEST_WIND = [{"id": "north", "wind_average_s": 0}]
@@ -50,8 +50,8 @@ def test_999_9_is_an_ordinary_pressure_and_irradiance(bench):
     assert bench.refusals == {}
 
 
-def test_limits_can_be_set(bench_of):
-    bench = bench_of(telemetry={"current_sentinels_a": [], "plausible": {"wind_speed_ms": [0, 1]}})
+def test_limits_can_be_set():
+    bench = Bench(telemetry={"current_sentinels_a": [], "plausible": {"wind_speed_ms": [0, 1]}})
     assert bench.tick(0, BREEZE, 999.9)["current_a"] == 999.9
     assert bench.refusals == {"implausible": 1}
 
@@ -93,13 +93,13 @@ def test_nor_does_one_that_is_delivered_again_later(bench):
         ([25, 26], [None, 25]),
     ],
 )
-def test_a_rise_waits_for_a_second_reading_and_a_fall_does_not(bench_of, sent, used):
-    assert winds_used(bench_of(stations=LATEST_WIND), sent) == used
+def test_a_rise_waits_for_a_second_reading_and_a_fall_does_not(sent, used):
+    assert winds_used(Bench(stations=LATEST_WIND), sent) == used
 
 
 @given(st.lists(st.integers(0, 60), min_size=2, max_size=12))
-def test_no_single_reading_lifts_the_wind_past_the_limit(bench_of, sent):
-    used = winds_used(bench_of(stations=LATEST_WIND), sent)
+def test_no_single_reading_lifts_the_wind_past_the_limit(sent):
+    used = winds_used(Bench(stations=LATEST_WIND), sent)
     for before_ms, now_ms, used_ms in zip(sent, sent[1:], used[1:], strict=False):
         assert (used_ms or 0) <= min(now_ms, before_ms + 4)
 
@@ -131,8 +131,8 @@ def test_a_good_phase_raises_the_current_beside_a_bad_one_but_keeps_nothing_fres
     assert "current_a" not in bench.tick(121)
 
 
-def test_the_rate_limit_lets_every_change_for_the_worse_through(bench_of):
-    bench = bench_of(stations=LATEST_WIND, telemetry={"most_readings_per_s": 3})
+def test_the_rate_limit_lets_every_change_for_the_worse_through():
+    bench = Bench(stations=LATEST_WIND, telemetry={"most_readings_per_s": 3})
     for step, (speed_ms, current_a) in enumerate([(2, 200)] * 3 + [(1, 1400), (3, 100)]):
         result = bench.tick(step / 10, {"wind_speed_ms": speed_ms}, current_a)
     assert (bench.sections[0]["wind_speed_ms"], result["current_a"]) == (1, 1400)
@@ -230,8 +230,8 @@ def test_real_weather_is_taken_whole(intake_of, shared_weather, name, read, rows
     assert (intake.messages_taken, intake.refusals.total()) == (rows, 0)
 
 
-def test_a_wind_refused_as_too_old_stays_out_of_the_mean(bench_of):
-    bench = bench_of(stations=[{"id": "north", "max_age_s": 30}])
+def test_a_wind_refused_as_too_old_stays_out_of_the_mean():
+    bench = Bench(stations=[{"id": "north", "max_age_s": 30}])
     old = {"time": NIGHT_S - 100, "wind_speed_ms": 4, "wind_direction_deg": 90}
     bench.send(0, "weather/north", old)
     bench.tick(1, wind(1) | {"wind_direction_deg": 10})

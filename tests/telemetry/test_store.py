@@ -6,7 +6,7 @@ import pytest
 
 from dlr.telemetry.refusal import Cause
 from dlr.telemetry.status import Refusal, SensorStatus
-from tests.support.grids import BREEZE, NIGHT_S, line, section
+from tests.support.grids import BREEZE, NIGHT_S, Bench, line, section
 
 TWO = {
     "stations": [{"id": "south"}, {"id": "north"}],
@@ -14,8 +14,8 @@ TWO = {
 }
 
 
-def test_each_sensor_shows_its_value_time_and_last_refusal(bench_of):
-    bench = bench_of(**TWO)
+def test_each_sensor_shows_its_value_time_and_last_refusal():
+    bench = Bench(**TWO)
     bench.tick(0, BREEZE, 300)
     bench.tick(10, {"wind_speed_ms": -1})
     refusal = Refusal(NIGHT_S + 10, Cause.IMPLAUSIBLE, "wind_speed_ms is -1, expected 0 to 60")
@@ -89,31 +89,31 @@ def test_a_reading_between_a_step_forward_and_its_discovery_is_not_moved_ahead(b
     assert "current_a" not in bench.tick(3605 + 121)
 
 
-def restarted(bench, bench_of):
-    after = bench_of()
+def restarted(bench):
+    after = Bench()
     after.intake.recall(json.loads(json.dumps(bench.intake.memory(), allow_nan=False)))
     return after
 
 
-def test_a_restart_keeps_the_last_air_temperature_but_not_as_fresh(bench, bench_of):
+def test_a_restart_keeps_the_last_air_temperature_but_not_as_fresh(bench):
     bench.tick(0, BREEZE | {"air_temperature_c": 45})
-    after = restarted(restarted(bench, bench_of), bench_of)
+    after = restarted(restarted(bench))
     after.send(10, "weather/north", {"time": NIGHT_S - 86400, "air_temperature_c": 35}, True)
     assert "air_temperature_c,wind_speed_ms" in after.tick(10)["assumed"]
     assert after.sections[0]["air_temperature_c"] == 45
 
 
-def test_a_restart_does_not_thaw_an_anemometer(bench, bench_of):
+def test_a_restart_does_not_thaw_an_anemometer(bench):
     for at_s in range(0, 3601, 60):
         bench.send(at_s, "weather/north", BREEZE)
-    after = restarted(bench, bench_of)
+    after = restarted(bench)
     assert "wind_speed_ms" in after.tick(3660, BREEZE)["assumed"]
     assert after.refusals == {"frozen": 1}
 
 
-def test_a_restart_on_an_earlier_clock_blocks_no_reading(bench, bench_of):
+def test_a_restart_on_an_earlier_clock_blocks_no_reading(bench):
     bench.tick(0, BREEZE)
-    assert restarted(bench, bench_of).tick(-3600, BREEZE, 300)["quality"] == "good"
+    assert restarted(bench).tick(-3600, BREEZE, 300)["quality"] == "good"
 
 
 @pytest.mark.parametrize("memory", [{"version": 2, "stations": {}}, {"stations": {"north": 5}}])
