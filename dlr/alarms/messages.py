@@ -98,7 +98,7 @@ class Wording:
         of_sections = getattr(self._ratings.sections, quantity)[sections]
         of_pieces = getattr(self._ratings.equipment, quantity)[pieces]
         if of_pieces.min(initial=np.inf) < of_sections.min():
-            return self._fleet.equipment.labels[pieces.start + int(of_pieces.argmin())]
+            return self._fleet.equipment.labels[pieces][int(of_pieces.argmin())]
         return self._element(sections.start + int(of_sections.argmin()))
 
     def _element(self, number: int) -> str:

@@ -9,6 +9,7 @@ from fastapi.responses import JSONResponse
 from dlr.rating.snapshot import Snapshot
 from dlr.web.api import alarms, lines, sensors, status
 from dlr.web.api.answers import problems
+from dlr.web.api.line_texts import LineTexts
 from dlr.web.headers import SecurityHeaders
 from dlr.web.health import health_routes
 from dlr.web.history import History
@@ -20,6 +21,7 @@ from dlr.web.view import ServiceView
 class WebApp:
     def __init__(self, view: ServiceView) -> None:
         self._history, self._metrics = History(), Metrics(view)
+        self._line_texts = LineTexts()
         self.app = app = FastAPI(
             title="dlr",
             summary="Dynamic ratings of overhead lines. Units are in the names; times are UTC.",
@@ -31,6 +33,7 @@ class WebApp:
             redoc_url=None,
         )
         app.state.view, app.state.history = view, self._history
+        app.state.line_texts = self._line_texts
         app.add_middleware(SecurityHeaders)
         for routes in (lines, alarms, sensors, status):
             app.include_router(
@@ -43,6 +46,7 @@ class WebApp:
     def record(self, snapshot: Snapshot, tick_seconds: float) -> None:
         """Called after each tick, in its thread."""
         self._history.record(snapshot)
+        self._line_texts.prepare(snapshot)
         self._metrics.tick_seconds.observe(tick_seconds)
 
 

@@ -1,3 +1,4 @@
+import json
 import time
 from urllib.parse import quote
 
@@ -5,6 +6,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from dlr.adapters.points.sink import SinkStatus
+from dlr.service.outputs import rating_messages
 from dlr.times import iso_time
 from dlr.web.api import models
 from tests.support.grids import line, section
@@ -55,6 +57,33 @@ def test_each_line_has_its_own_fields_in_any_order(serve):
     assert a["admissible_current_a"] == pytest.approx(890.7, abs=0.1)
     assert (b["current_a"], b["limiting_element"]) == (700, "CT-1")
     assert b["admissible_mva"] == pytest.approx(3**0.5 * 220 * 0.8, abs=0.001)
+
+
+def test_the_api_gives_the_same_fields_as_mqtt(serve):
+    rig = serve(lines=[line(id='a,"b":null', voltage_kv=110), line(equipment=[CT])])
+    rig.tick({"L1": 1200})
+    messages = rating_messages("dlr", rig.latest.fleet, rig.latest.ratings, 3)
+    own = {"id", "voltage_kv", "age_s", "stale", "alarms", "first_out_of_time", "valid_until"}
+    for listed, (topic, payload) in zip(rig.get("lines")["lines"], messages, strict=True):
+        assert topic == f"dlr/rating/{listed['id']}"
+        published = json.loads(payload)
+        assert {key: listed[key] for key in listed.keys() - own} == {
+            key: published[key] for key in published.keys() - own
+        }
+
+
+def test_the_element_that_runs_out_of_time_need_not_be_the_lowest_rated(serve):
+    bus = {"name": "bus", "admissible_a": 700, "emergency_a": 2000, "emergency_duration_s": 3600}
+    currents_a = {"calm": 600, "bus": 750, "ct": 820, "wire": 1900, "beyond": 2100}
+    equipment = {"calm": [bus], "bus": [CT, bus], "ct": [CT, bus], "wire": [bus]}
+    equipment["beyond"] = [CT, bus]
+    rig = serve(lines=[*(line(id=k, equipment=v) for k, v in equipment.items()), line(id="lost")])
+    rig.tick(dict.fromkeys(currents_a, 100))
+    rig.tick(currents_a)
+    listed = rig.get("lines")["lines"]
+    assert [each["limiting_element"] for each in listed] == ["bus"] * 5 + ["s1"]
+    firsts = [each.get("first_out_of_time") for each in listed]
+    assert firsts == [None, "bus", "CT-1", "s1", "bus", None]
 
 
 def test_a_list_is_whole_unless_cut_and_then_leads_to_the_rest(serve):

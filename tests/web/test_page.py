@@ -40,6 +40,18 @@ def test_it_is_grey_until_a_line_is_in_trouble_which_then_comes_first(serve, bro
         expect(countdown).not_to_have_text(countdown.inner_text())  # with no further tick
 
 
+def test_a_countdown_names_the_element_whose_time_it_is(serve, browser):
+    rig = serve(lines=[line(equipment=[TRANSFORMER | {"emergency_a": 2000}])])
+    rig.tick({"L1": 500})
+    with open_page(browser, rig.url) as page:
+        expect(page.locator(".card")).to_contain_text("Limited byCT-1")
+        rig.tick({"L1": 1300})
+        expect(page.locator(".card")).to_contain_text("Limited bys1")
+        expect(page.locator("td.element")).to_have_text("s1")
+        page.locator(".card").click()
+        expect(page.locator(".elements .tag")).to_have_text(["first out of time", "limiting"])
+
+
 def test_five_thousand_lines_are_paged_and_searched_without_hiding_trouble(serve, browser):
     currents_a = {f"L{number}": 300 for number in range(5000)} | {"L4321": 950}
     rig = serve(lines=[line(id=each) for each in currents_a])

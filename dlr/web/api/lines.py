@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 import numpy as np
+import orjson
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from dlr.rating.fields import DECIMALS, Fields, Texts, records
@@ -21,7 +22,8 @@ from dlr.web.api.answers import (
     no_such_line,
     problems,
 )
-from dlr.web.api.records import equipment_records, line_records, section_records
+from dlr.web.api.line_texts import LineTexts
+from dlr.web.api.records import equipment_records, section_records
 from dlr.web.api.urgency import most_urgent_first
 from dlr.web.history import History
 
@@ -34,6 +36,7 @@ router = APIRouter(prefix="/lines", tags=["lines"], responses=problems({503: "No
 @router.get("", response_model=models.LineList)
 def list_lines(
     view: View,
+    request: Request,
     tick: LatestTick,
     page: Page,
     search: Search = "",
@@ -46,15 +49,17 @@ def list_lines(
     if search:
         names = [f"{line.id} {line.name or ''}" for line in lines.configured]
         rows = rows[np.array(matches(search, names))[rows]]
-    listed = line_records(tick, rows[page.rows], alarms)
+    texts: LineTexts = request.app.state.line_texts
+    listed = orjson.Fragment(b"[%b]" % b",".join(texts.of_rows(tick, rows[page.rows], alarms)))
     return page.answer(rows.size, tick.dating | {"lines": listed})
 
 
 @router.get("/{id}", response_model=models.LineDetail, responses=NO_SUCH_LINE)
-def get_line(id: str, view: View, tick: LatestTick) -> Response:
+def get_line(id: str, view: View, request: Request, tick: LatestTick) -> Response:
     """A line with its sections and equipment, and the reasons for their ratings."""
     row = tick.row_of(id)
-    (line,) = line_records(tick, np.array([row]), view.alarms.active())
+    texts: LineTexts = request.app.state.line_texts
+    line = orjson.loads(texts.of_rows(tick, np.array([row]), view.alarms.active())[0])
     line["sections"] = section_records(tick.snapshot, row)
     line["equipment"] = equipment_records(tick.snapshot, row)
     return answer(line)

@@ -104,7 +104,10 @@ class Section(ThermalElement):
 class Line(ThermalElement, Dated):
     name: str | None = None
     voltage_kv: float | None = None
-    limiting_element: str
+    limiting_element: str = Field(description="The one with the lowest admissible current")
+    first_out_of_time: str | None = Field(
+        default=None, description="The element that sets `overload_time_s`, while that runs out"
+    )
     static_rating_a: float
     admissible_mva: float | None = None
     emergency_mva: float | None = None

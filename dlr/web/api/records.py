@@ -1,41 +1,11 @@
-"""Lines, sections and equipment as the API gives them."""
-
-from collections import defaultdict
-from collections.abc import Sequence
+"""A line's sections and equipment as the API gives them."""
 
 import numpy as np
 
-from dlr.alarms import Alarm
-from dlr.rating.fields import Fields, Texts, element_fields, line_fields, records, section_fields
+from dlr.rating.fields import Fields, element_fields, records, section_fields
 from dlr.rating.snapshot import Snapshot
 from dlr.rating.what_if import heat_flows
-from dlr.thermal.arrays import Indices
-from dlr.web.api.answers import Record, Tick, known
-
-
-def of_lines(alarms: Sequence[Alarm]) -> list[Alarm]:
-    """Without the system alarm, whose `line` could also be a real line's id."""
-    return [alarm for alarm in alarms if alarm.kind != "broker_lost"]
-
-
-def line_records(tick: Tick, rows: Indices, alarms: Sequence[Alarm]) -> list[Record]:
-    """Each says how old it is, so that it still does when it is taken out of its list."""
-    fleet, ratings = tick.snapshot.fleet, tick.snapshot.ratings
-    alarms_of = defaultdict(list)
-    for alarm in of_lines(alarms):
-        brief = {"kind": alarm.kind, "severity": alarm.severity, "state": alarm.state}
-        alarms_of[alarm.line].append(brief)
-    lines = [fleet.lines.configured[row] for row in rows.tolist()]
-    rated = records(_rows_of(line_fields(fleet, ratings.lines), rows))
-    return [
-        {
-            **known(id=line.id, name=line.name, voltage_kv=line.voltage_kv),
-            **tick.dating,
-            **fields,
-            "alarms": alarms_of.get(line.id, ()),
-        }
-        for line, fields in zip(lines, rated, strict=True)
-    ]
+from dlr.web.api.answers import Record, known
 
 
 def section_records(snapshot: Snapshot, line_row: int) -> list[Record]:
@@ -86,12 +56,3 @@ def equipment_records(snapshot: Snapshot, line_row: int) -> list[Record]:
         }
         for row, piece, fields in zip(rows.tolist(), pieces, rated, strict=True)
     ]
-
-
-def _rows_of(fields: Fields, rows: Indices) -> Fields:
-    return {
-        name: Texts(column.codes[rows], column.labels)
-        if isinstance(column, Texts)
-        else column[rows]
-        for name, column in fields.items()
-    }

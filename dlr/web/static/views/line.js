@@ -5,7 +5,9 @@ import { contact } from "../contact.js";
 import { h, render } from "../dom.js";
 import { number, rating } from "../format.js";
 import { alarmTable } from "../widgets/alarm-table.js";
-import { gain, lineDetails, lineName, measure, shortTerms } from "../widgets/line-parts.js";
+import {
+  gain, limitedBy, lineDetails, lineName, measure, shortTerms,
+} from "../widgets/line-parts.js";
 import { sensorTable } from "../widgets/sensor-table.js";
 import { badge, condition } from "../widgets/severity.js";
 import { panel } from "../widgets/table.js";
@@ -71,5 +73,5 @@ function figures(line) {
         figure(`For ${minutes} min`, amperes(field), "from now")),
       figure("Conductor", measure(number(line.conductor_temperature_c, 1), "°C"), "hottest section"),
       figure("Gain", gain(line), `over static ${rating(line.static_rating_a)} A`),
-      figure("Limited by", line.limiting_element, `data: ${line.quality}`)));
+      figure("Limited by", limitedBy(line), `data: ${line.quality}`)));
 }

@@ -6,7 +6,7 @@ import { h, onClick, render } from "../dom.js";
 import { count, number, rating } from "../format.js";
 import { alarmTable } from "../widgets/alarm-table.js";
 import {
-  gain, lineAddress, lineDetails, lineName, loading, measure, shortTerms,
+  gain, lineAddress, lineDetails, lineName, limitedBy, loading, measure, shortTerms,
 } from "../widgets/line-parts.js";
 import { badge, condition, kindLabel, symbol } from "../widgets/severity.js";
 import { numeric, Pager, panel, searchBox, table } from "../widgets/table.js";
@@ -85,7 +85,7 @@ function card(line) {
       fact("Current", measure(number(line.current_a), "A")),
       fact("Admissible", measure(rating(line.admissible_current_a), "A")),
       fact("Conductor", measure(number(line.conductor_temperature_c), "°C")),
-      fact("Limited by", line.limiting_element)));
+      fact("Limited by", limitedBy(line))));
 }
 
 const rowAttributes = (line) => ({
@@ -111,7 +111,7 @@ const columns = () => [
     numeric(`${minutes} min`, "A", (line) => rating(line[field]))),
   numeric("Conductor", "°C", (line) => number(line.conductor_temperature_c)),
   numeric("Gain", null, gain),
-  { title: "Limited by", kind: "element", cell: (line) => line.limiting_element },
+  { title: "Limited by", kind: "element", cell: limitedBy },
   { title: "Data", cell: ({ quality }) => (quality === "good" ? h("span.quiet", "good") : h("b", quality)) },
   { title: "Alarms", kind: "symbols", cell: alarmSymbols },
 ];

@@ -17,6 +17,9 @@ export const measure = (text, unit) => [text, text !== UNKNOWN && h("small", ` $
 export const gain = (line) =>
   measure(signed(100 * (line.admissible_current_a / line.static_rating_a - 1)), "%");
 
+/** While a countdown runs, the element that it belongs to, which need not be the lowest rated. */
+export const limitedBy = (line) => line.first_out_of_time ?? line.limiting_element;
+
 /** The fields that hold short-term ratings, with their minutes. */
 export const shortTerms = (minutes) => minutes.map((each) => [`rating_${each}min_a`, each]);
 

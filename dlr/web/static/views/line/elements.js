@@ -28,7 +28,9 @@ export function elementsPanel(refresh) {
       sections.find(({ id }) => id === chosenId) ?? [...sections].sort(weakestFirst)[0],
 
     draw(line, chosen) {
-      const elements = [...line.sections, ...line.equipment].sort(weakestFirst);
+      const isFirstOut = ({ id }) => id === line.first_out_of_time;
+      const elements = [...line.sections, ...line.equipment].sort(
+        (a, b) => isFirstOut(b) - isFirstOut(a) || weakestFirst(a, b));
       pager.draw(elements.length);
       const shown = elements.slice(pager.offset, pager.offset + pager.limit);
       const attributes = ({ id, limiting }) => ({ "data-key": id, class: limiting && "limiting" });
@@ -42,7 +44,11 @@ const columns = (line, chosen) => [
   {
     title: "Element",
     kind: "wrap",
-    cell: ({ id, limiting }) => [id, limiting && h("span.tag", "limiting")],
+    cell: ({ id, limiting }) => [
+      id,
+      limiting && h("span.tag", "limiting"),
+      !limiting && id === line.first_out_of_time && h("span.tag", "first out of time"),
+    ],
   },
   {
     title: "Type",
