@@ -24,9 +24,17 @@ logger = logging.getLogger(__name__)
 FORMAT_VERSION = 1
 POLL_S = 0.5
 REST_PER_WORK = 2.0
-"""After each piece of work the thread rests this many times as long, and gives way to ticks."""
+"""After each piece of work the thread rests this many times as long."""
 SAVED_BYTES_PER_S = 1e6
 """The file is written whole, so a large one waits longer before it is written again."""
+LONGEST_TICK_S = 2.5
+
+
+def tick_wait_s(time_s: float, interval_s: int) -> float:
+    """How long to wait, from shortly before a tick until it should be done; else 0."""
+    after_s = min(interval_s / 4, LONGEST_TICK_S)
+    before_s = after_s / 5
+    return max(before_s + after_s - (time_s + before_s) % interval_s, 0.0)
 
 
 class Forecaster:
@@ -87,13 +95,8 @@ class Forecaster:
             self._grid.intake.refuse(topic, refusal)
 
     def read_waiting(self) -> None:
-        """Those that wait now, so that a steady stream cannot keep them from being rated."""
-        for _ in range(len(self._inbox)):
-            began_s = time.thread_time()
-            with self._reading:
-                if message := self._inbox.take():
-                    self._read(message)
-            self._rest(began_s)
+        while self._inbox:
+            self._read_next()
 
     def forecast(self, line_id: str) -> LineForecast | None:
         """Computed on request, so it does not wait for the rest of the fleet."""
@@ -110,7 +113,7 @@ class Forecaster:
         self._current = grid, store, ForecastPoints(grid.fleet, grid.settings.forecast)
 
     def _run(self) -> None:
-        while not self._closed.wait(POLL_S):
+        while not self._rest(POLL_S):
             try:
                 self._read_and_save()
                 self._rate_if_due()
@@ -121,9 +124,15 @@ class Forecaster:
             else:
                 self._failure.clear("Forecast ratings are written again")
 
-    def _rest(self, began_s: float) -> bool:
-        """By processor time, as waiting took none from the ticks. Says whether to stop."""
-        return self._closed.wait(REST_PER_WORK * (time.thread_time() - began_s))
+    def _rest(self, least_s: float) -> bool:
+        """Also sits out a tick that would then be due or under way. Says whether to stop."""
+        interval_s = self._grid.settings.interval_s
+        return self._closed.wait(least_s + tick_wait_s(time.time() + least_s, interval_s))
+
+    def _read_next(self) -> None:
+        with self._reading:
+            if message := self._inbox.take():
+                self._read(message)
 
     def _read(self, message: Received) -> None:
         topic, payload, arrival_s, retained = message
@@ -144,7 +153,11 @@ class Forecaster:
             intake.messages_taken += 1
 
     def _read_and_save(self) -> None:
-        self.read_waiting()
+        """Only those that wait now, so that a steady stream cannot keep them from being rated."""
+        for _ in range(len(self._inbox)):
+            began_s = time.monotonic()
+            self._read_next()
+            self._rest(REST_PER_WORK * (time.monotonic() - began_s))
         if time.monotonic() >= self._next_save_s:
             self._save()
 
@@ -172,14 +185,14 @@ class Forecaster:
         inputs = (store.revision, now_s // HOUR_S, expired)
         if inputs == self._rated:
             return
-        overtakes, began_s = self._may_be_waiting, time.thread_time()
+        overtakes, began_s = self._may_be_waiting, time.monotonic()
         for batch in points.changed(store, now_s):
             if batch:
                 self._sink.submit(batch)
                 self._may_be_waiting = True
                 self._may_be_overwritten |= overtakes
-            if self._rest(began_s):
+            if self._rest(REST_PER_WORK * (time.monotonic() - began_s)):
                 return
             self._read_and_save()
-            began_s = time.thread_time()
+            began_s = time.monotonic()
         self._rated = inputs

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from dlr.forecast.inbox import Inbox, Received
-from dlr.service.forecaster import Forecaster
+from dlr.service.forecaster import Forecaster, tick_wait_s
 from dlr.service.grid import Grid
 from dlr.settings import settings_from
 from dlr.telemetry.refusal import RefusalError
@@ -60,6 +60,14 @@ def test_setting_the_clock_back_does_not_make_a_waiting_forecast_younger(tmp_pat
     forecaster.shift_clock(-7200)
     forecaster.read_waiting()
     assert air_c(forecaster) == 40
+
+
+@pytest.mark.parametrize(
+    ("interval_s", "at_s", "wait_s"),
+    [(10, -0.6, 0), (10, -0.4, 2.9), (10, 1, 1.5), (10, 3, 0), (1, 0, 0.25), (3600, 3, 0)],
+)
+def test_work_keeps_clear_of_the_ticks(interval_s, at_s, wait_s):
+    assert tick_wait_s(NIGHT_S + at_s, interval_s) == pytest.approx(wait_s, abs=1e-3)
 
 
 def test_a_full_inbox_refuses_until_there_is_room():
