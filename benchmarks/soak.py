@@ -34,6 +34,7 @@ LINES = [
 LINES[0]["equipment"] = [
     {"name": "CT", "admissible_a": 100, "emergency_a": 2000, "emergency_duration_s": 80_000}
 ]
+LINES[0]["alarms"] = {"delay_s": 0}  # a delay starts again at each restart
 POINTS_PER_TICK = {"line": 5, "section": 20}
 
 
