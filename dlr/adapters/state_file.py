@@ -55,6 +55,7 @@ class StateFile:
             "sections.used_s": sections.allowance.used_s,
             "sections.rested_s": sections.allowance.rested_s,
             "sections.good_time_s": last_good.time_s,
+            "sections.good_lost": last_good.lost,
             **{f"sections.good_{name}": values for name, values in weather},
             "equipment.used_s": state.equipment.used_s,
             "equipment.rested_s": state.equipment.rested_s,
@@ -72,7 +73,7 @@ def _saved_state(header: Any, arrays: Arrays) -> SavedState:
         SectionState(
             column("sections", "temperature_c"),
             Allowance(column("sections", "used_s"), column("sections", "rested_s")),
-            LastGood(column("sections", "good_time_s"), weather),
+            LastGood(column("sections", "good_time_s"), column("sections", "good_lost"), weather),
         ),
         Allowance(column("equipment", "used_s"), column("equipment", "rested_s")),
     )

@@ -9,31 +9,46 @@ from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
 from dlr.rating.timeline import latest
 from dlr.rating.weather import SectionWeather
-from dlr.thermal.arrays import Bools, Floats, Rows
+from dlr.thermal.arrays import Bools, Floats, Rows, floats
 from dlr.thermal.method import Weather
 
 
 @dataclass(frozen=True)
 class LastGood(Rows):
-    """Each section's latest weather with nothing lost; NaN before there was any."""
+    """Each section's latest weather from before a loss whose hold still runs; NaN at first.
+
+    Once a hold has run out, the weather counts as good with what remains, so that a sensor that
+    stays dead does not leave the loss of the next one unheld.
+    """
 
     time_s: Floats
+    lost: Floats
+    """The sensors that were lost already: `SectionWeather.lost`, which a float holds exactly."""
     weather: Weather
 
     @classmethod
     def unknown(cls, sections: int) -> Self:
         time_s, *weather = np.full((6, sections), np.nan)
-        return cls(time_s, Weather(*weather))
+        return cls(time_s, np.zeros(sections), Weather(*weather))
 
-    def through(self, times_s: Floats, now: SectionWeather) -> Self:
+    def through(self, times_s: Floats, now: SectionWeather, hold_s: float) -> Self:
         """The same record as of each of these times."""
-        before = vars(self.weather)
+        good, before = self._good(times_s, now, hold_s), vars(self.weather)
         weather = {
-            key: latest(now.complete, values, before[key])
-            for key, values in vars(now.at_conductor).items()
+            key: latest(good, values, before[key]) for key, values in vars(now.at_conductor).items()
         }
-        time_s = latest(now.complete, times_s[:, np.newaxis], self.time_s)
-        return type(self)(time_s, Weather(**weather))
+        time_s = latest(good, times_s[:, np.newaxis], self.time_s)
+        return type(self)(time_s, latest(good, floats(now.lost), self.lost), Weather(**weather))
+
+    def _good(self, times_s: Floats, now: SectionWeather, hold_s: float) -> Bools:
+        good = now.complete
+        if not good.all():
+            good_s, lost_before = self.time_s, self.lost.astype(np.int64)
+            for step, (time_s, lost) in enumerate(zip(times_s, now.lost, strict=True)):
+                good[step] = (lost & ~lost_before == 0) | ~(time_s < good_s + hold_s)
+                good_s = np.where(good[step], time_s, good_s)
+                lost_before = np.where(good[step], lost, lost_before)
+        return good
 
 
 @dataclass(frozen=True)
@@ -56,7 +71,7 @@ def held_ratings(
     present = FleetBalance(fleet.sections, now.at_conductor)
     air_c = now.at_conductor.air_temperature_c
     remaining_s = last_good.time_s + fleet.fallback.hold_s - times_s[:, np.newaxis]
-    holding = ~now.complete & (remaining_s > 0)
+    holding = last_good.time_s != times_s[:, np.newaxis]
     if not holding.any():
         return HeldRatings(
             present,

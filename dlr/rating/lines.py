@@ -7,7 +7,7 @@ import numpy as np
 from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import ElementRatings, LineRatings, SectionRatings
-from dlr.rating.weather import design_weather, fallback_air_temperature_c
+from dlr.rating.weather import Assumed, design_weather, fallback_air_temperature_c
 from dlr.thermal.arrays import Floats, Indices, known_or
 
 _STATIC_RATINGS_A: WeakKeyDictionary[Fleet, dict[float, Floats]] = WeakKeyDictionary()
@@ -34,7 +34,7 @@ def rate_lines(
         hold_remaining_s=fleet.by_line(np.fmax, sections.hold_remaining_s),
         losses_kw=fleet.by_line(np.add, sections.losses_kw),
         clearance_margin_m=fleet.by_line(np.fmin, sections.clearance_margin_m),
-        anti_icing_current_a=fleet.by_line(np.fmax, sections.anti_icing_current_a),
+        anti_icing_current_a=_anti_icing_current_a(fleet, sections),
         limiting_element=_limiting_element(fleet, sections, equipment, admissible_a),
         static_rating_a=np.array([static_rating_a(fleet, air_c) for air_c in fallback_air_c]),
     )
@@ -50,6 +50,13 @@ def static_rating_a(fleet: Fleet, air_temperature_c: float | Floats) -> Floats:
         computed_a = fleet.by_line(np.minimum, balance.admissible_current_a, equipment_a)
         by_air[air_temperature_c] = known_or(fleet.lines.given_static_rating_a, computed_a)
     return by_air[air_temperature_c]
+
+
+def _anti_icing_current_a(fleet: Fleet, sections: SectionRatings) -> Floats:
+    """The highest, but unknown if any section has lost its wind: that one may need more."""
+    highest_a = fleet.by_line(np.fmax, sections.anti_icing_current_a)
+    windless = fleet.by_line(np.bitwise_or, sections.assumed) & Assumed.WIND_SPEED_MS.value
+    return np.where(windless, np.nan, highest_a)
 
 
 def _limiting_element(

@@ -39,7 +39,7 @@ def ticks(
     """Successive ticks at once, with the same results as one after another."""
     times_s = floats(times_s)
     weather = section_weather(fleet, times_s, stacked([each.stations for each in readings]))
-    last_good = state.sections.last_good.through(times_s, weather)
+    last_good = state.sections.last_good.through(times_s, weather, fleet.fallback.hold_s)
     held = held_ratings(fleet, times_s, weather, last_good)
     load, line_states = line_load(times_s, stacked([each.lines for each in readings]), state.lines)
 

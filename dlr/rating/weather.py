@@ -15,6 +15,8 @@ from dlr.thermal.wind import attack_angle_deg
 
 # Winds from 10° and 170° both run along a north–south line, yet their mean blows across it.
 LEAST_WIND_STEADINESS = 0.5
+# Five bits each, within the 53 of a float. A section's further stations share these bits.
+STATIONS_TOLD_APART = 10
 
 
 class Assumed(IntFlag):
@@ -35,9 +37,13 @@ class SectionWeather:
     """An entry for each time and section."""
 
     at_conductor: Weather
-    complete: Bools
-    """Everything that the section's stations should measure is fresh."""
+    lost: NDArray[np.int64]
+    """A bit for each quantity that one of the section's stations should measure, and has lost."""
     assumed: NDArray[Any]
+
+    @property
+    def complete(self) -> Bools:
+        return np.equal(self.lost, 0)
 
     def lacks(self, quantity: Assumed) -> Bools:
         return np.asarray(self.assumed & quantity.value, dtype=bool)
@@ -58,10 +64,6 @@ def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) ->
     )
     wind_ms, direction_deg = _lowest_wind(fleet, readings)
     irradiance_wm2 = merged(np.fmax, readings.irradiance_wm2)
-    lost = [
-        measured & np.isnan(getattr(readings, quantity))
-        for quantity, measured in fleet.stations.measures.items()
-    ]
     return SectionWeather(
         at_conductor=Weather(
             air_temperature_c=known_or(air_c, fallback_air_c),
@@ -70,12 +72,24 @@ def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) ->
             solar_flux_wm2=solar_flux_wm2(fleet, times_s, irradiance_wm2),
             pressure_hpa=merged(np.fmin, readings.pressure_hpa),
         ),
-        complete=~merged(np.logical_or, np.logical_or.reduce(lost)),
+        lost=lost_sensors(fleet, readings),
         assumed=Assumed.AIR_TEMPERATURE_C.where(np.isnan(air_c))
         | Assumed.WIND_SPEED_MS.where(np.isnan(wind_ms))
         | Assumed.WIND_DIRECTION_DEG.where(np.isnan(direction_deg))
         | Assumed.IRRADIANCE_WM2.where(np.isnan(irradiance_wm2)),
     )
+
+
+def lost_sensors(fleet: Fleet, readings: StationReadings) -> NDArray[np.int64]:
+    """See `SectionWeather.lost`."""
+    measures, station_sets = fleet.stations.measures, fleet.sections.station_sets
+    of_stations = np.zeros(readings.air_temperature_c.shape, dtype=np.int64)
+    for bit, (quantity, measured) in enumerate(measures.items()):
+        of_stations[measured & np.isnan(getattr(readings, quantity))] |= 1 << bit
+    shifts = len(measures) * (np.arange(station_sets.shape[1]) % STATIONS_TOLD_APART)
+    of_sets = np.bitwise_or.reduce(of_stations[:, station_sets] << shifts, axis=-1)
+    lost: NDArray[np.int64] = of_sets[:, fleet.sections.station_set]
+    return lost
 
 
 def fallback_air_temperature_c(fleet: Fleet, times_s: ArrayLike) -> Floats:

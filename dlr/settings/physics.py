@@ -61,7 +61,11 @@ def _clearance_problems(
     spans, wire = survey.spans if survey else (), settings.conductor_named(section.conductor)
     if strangers := [span for span in spans if span.conductor.name != wire.name]:
         got = f"got {strangers[0].conductor.name!r} in span {strangers[0].name!r}"
-        yield Problem((*path, "survey"), f"{got}, expected the section's conductor, {wire.name!r}")
+        text = f"{got}, expected the section's conductor, {wire.name!r}"
+        if len(strangers) == len(spans):
+            yield Problem((*path, "survey"), text)
+        else:  # a span too many can only lower the limit
+            logger.warning("%s: %s; it limits the section all the same", section.survey, text)
     highest_kv = most_exempt_kv(any(span.populated for span in spans))
     if not section.clearance_limits_current and (line.voltage_kv or math.inf) > highest_kv:
         text = f"got false, expected true unless the line has a voltage_kv of up to {highest_kv:g}"

@@ -179,3 +179,11 @@ def test_each_short_term_rating_is_that_of_its_own_section_and_duration(methods,
         }
         found = {key: value for key, value in found.items() if key.startswith("rating_")}
         assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_a_line_has_no_anti_icing_current_while_a_section_lacks_its_wind():
+    sections = [section(), section(id="s2", stations=["south"])]
+    bench = Bench(stations=[{"id": "north"}, {"id": "south"}], lines=[line(sections=sections)])
+    bench.send(0, "weather/south", {"air_temperature_c": -5})
+    assert "anti_icing_current_a" not in bench.tick(0, BREEZE | {"air_temperature_c": -5})
+    assert "anti_icing_current_a" in bench.sections[0]

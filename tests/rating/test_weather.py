@@ -134,3 +134,13 @@ def test_a_hold_never_keeps_a_rating_up():
     result = bench.tick(1000)
     assert result["admissible_current_a"] == pytest.approx(Reference(40, 0, 0, 0).ampacity(70))
     assert "hold_remaining_s" not in result
+
+
+def test_a_sensor_that_stays_dead_does_not_leave_the_next_loss_unheld():
+    bench, air = Bench(**TWO_STATIONS), {"air_temperature_c": 25}
+    bench.tick(0, air | {"wind_speed_ms": 0.6})
+    bench.tick(900, air)
+    held = bench.tick(910, air)
+    assert held["admissible_current_a"] == pytest.approx(585.2, abs=0.05)
+    assert held["hold_remaining_s"] == 3590
+    assert bench.tick(4500, air)["admissible_current_a"] == pytest.approx(749.9, abs=0.05)
