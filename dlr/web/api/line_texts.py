@@ -60,9 +60,13 @@ def _fields(snapshot: Snapshot) -> Fields:
 
 def _members(name: str, column: Floats | Texts) -> list[bytes]:
     """`"name":value,` for each row, or nothing where the value is unknown."""
-    if isinstance(column, Texts):
-        values = [orjson.dumps(column.labels[code]) for code in column.codes.tolist()]
-    else:
-        values = orjson.dumps(column.round(DECIMALS).tolist())[1:-1].split(b",")
     key = b'"%b":' % name.encode()
-    return [b"" if value == b"null" else key + value + b"," for value in values]
+    if isinstance(column, Texts):
+        codes, rows = np.unique(column.codes, return_inverse=True)
+        labels = (column.labels[code] for code in codes.tolist())
+        members = [b"" if each is None else key + orjson.dumps(each) + b"," for each in labels]
+        return [members[row] for row in rows.tolist()]
+    # As one text, which is several times quicker than number by number. NaN and inf become null.
+    numbers = orjson.dumps(column.round(DECIMALS).tolist())[1:-1]
+    text = key + numbers.replace(b",", b",\n" + key) + b","
+    return text.replace(key + b"null,", b"").split(b"\n")
