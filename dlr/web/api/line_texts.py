@@ -69,4 +69,4 @@ def _members(name: str, column: Floats | Texts) -> list[bytes]:
     # As one text, which is several times quicker than number by number. NaN and inf become null.
     numbers = orjson.dumps(column.round(DECIMALS).tolist())[1:-1]
     text = key + numbers.replace(b",", b",\n" + key) + b","
-    return text.replace(key + b"null,", b"").split(b"\n")
+    return text.replace(key + b"null,", b"").split(b"\n") if column.size else []
