@@ -90,9 +90,9 @@ def fill(daemon, mosquitto, influxdb):
     mosquitto.publish("dlr/forecast/north", hours)
     for line_id, current_a in (CURRENTS_A | {"L-1": 850}).items():
         send(line_id, current_a)
-    wait_for("alarm", "line = 'L-1'")
+    wait_for("alarm", "line = 'L-1' AND kind = 'approaching'")
     send("L-1", 300)
-    wait_for("alarm", "line = 'L-1' AND state = 'cleared'")
+    wait_for("alarm", "line = 'L-1' AND kind = 'approaching' AND state = 'cleared'")
     wait_for("alarm", "line = 'lost' AND kind = 'telemetry_lost'")
     wait_for("forecast", "time > now() + 40h AND quality = 'good'")
     assert daemon.stop() == 0

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import time
 
 from tests.support.alarms import states
 from tests.support.daemon import Daemon
@@ -16,6 +17,13 @@ def posted(receiver):
 
 def published(subscription):
     return [json.loads(message.payload) for message in list(subscription.messages)]
+
+
+def retain_readings(mosquitto, current_a):
+    """They await the service, so that a slow test does not look like lost telemetry."""
+    now = {"time": time.time()}
+    mosquitto.publish("dlr/weather/north", now | BREEZE | {"irradiance_wm2": 0}, retain=True)
+    mosquitto.publish("dlr/current/L1", now | {"current_a": current_a}, retain=True)
 
 
 def test_each_alarm_arrives_once_and_in_order(mosquitto, influxdb, tmp_path):
@@ -34,10 +42,9 @@ def test_each_alarm_arrives_once_and_in_order(mosquitto, influxdb, tmp_path):
     with MockHttp() as receiver:
         receiver.script = [Reply(503)]
         alarms = {"delay_s": 1, "time_low_s": 300, "webhook_url": f"{receiver.url}/k3y"}
+        retain_readings(mosquitto, 300)
         with Daemon(tmp_path, mosquitto.url, influxdb.settings, alarms=alarms) as daemon:
             daemon.wait_ready()
-            mosquitto.publish("dlr/weather/north", BREEZE | {"irradiance_wm2": 0})
-            mosquitto.publish("dlr/current/L1", "300")
             wait_until(lambda: influxdb.query("SELECT * FROM line WHERE regime = 'normal'"))
             for current_a, changes in story:
                 mosquitto.publish("dlr/current/L1", str(current_a))
@@ -58,13 +65,12 @@ def test_each_alarm_arrives_once_and_in_order(mosquitto, influxdb, tmp_path):
 
 
 def test_an_alarm_outlives_a_kill_and_a_broker_that_forgets(mosquitto, tmp_path):
-    lines = [line(id=line_id, max_age_s=3600) for line_id in ("L1", "L2")]
+    lines = [line(max_age_s=3600)]
+    retain_readings(mosquitto, 850)
     with MockHttp() as receiver:
         alarms = {"delay_s": 0, "webhook_url": receiver.url}
         with Daemon(tmp_path, mosquitto.url, alarms=alarms, lines=lines) as daemon:
             daemon.wait_ready()
-            mosquitto.publish("dlr/weather/north", BREEZE | {"irradiance_wm2": 0})
-            mosquitto.publish("dlr/current/L1", "850")
             (raised,) = wait_until(lambda: posted(receiver))
             daemon.stop(signal.SIGKILL)
             daemon.start()
