@@ -36,7 +36,7 @@ def test_the_summary_counts_what_was_understood(capsys):
     ],
 )
 def test_the_summary_says_where_results_go_without_secrets(tmp_path, capsys, influxdb, results):
-    shutil.copy(CONFIG / "sections.csv", tmp_path)
+    shutil.copytree(CONFIG, tmp_path, dirs_exist_ok=True)
     before, _, rest = (CONFIG / "full.yaml").read_text(encoding="utf-8").partition("influxdb:")
     text = f"{before}influxdb: {influxdb}" + rest[rest.index("\nhttp:") :]
     (tmp_path / "dlr.yaml").write_text(text, encoding="utf-8")
