@@ -13,6 +13,7 @@ from dlr.rating.readings import Readings
 from dlr.rating.state import State
 from dlr.rating.tick import block_length, ticks
 from dlr.rating.timeline import stacked
+from dlr.rating.weather import lost_sensors
 from dlr.service.outputs import RatingPoints
 from dlr.settings import Settings
 from dlr.studies.replay.alarm_count import AlarmCount
@@ -81,15 +82,8 @@ class Part:
 
     def _weather_lost(self, readings: Sequence[Readings]) -> Bools:
         """By tick and line. `quality` will not do, since a lost current lowers that too."""
-        fleet, stations = self._fleet, stacked([each.stations for each in readings])
-        lost = np.logical_or.reduce(
-            [
-                measured & np.isnan(getattr(stations, quantity))
-                for quantity, measured in fleet.stations.measures.items()
-            ]
-        )
-        of_sets = lost[:, fleet.sections.station_sets].any(axis=-1)
-        return fleet.by_line(np.logical_or, of_sets[:, fleet.sections.station_set])
+        lost = lost_sensors(self._fleet, stacked([each.stations for each in readings]))
+        return self._fleet.by_line(np.logical_or, lost != 0)
 
     def _encode(self, block: RatingsBlock, recorded: Bools, output: Output) -> None:
         for name, encoder in self._encoders.items():
