@@ -12,7 +12,9 @@ DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ER
 # Mended permissions, or a file put in the place of ours, count only at the next opening.
 REOPEN_CODES = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_READONLY_DBMOVED)
 # A journal that keeps its room lets rows be deleted from a full disk.
+# Rows are seldom read twice, so the usual 2 MB of cache would only fill up, over weeks.
 SETTINGS = """
+    PRAGMA cache_size = -128;
     PRAGMA journal_mode = PERSIST;
     PRAGMA journal_size_limit = 1048576;
     PRAGMA synchronous = FULL;
