@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Hashable
 
 REMINDER_S = 300.0
+LINGER_S = 900.0
 
 
 class Condition:
@@ -27,11 +28,38 @@ class Condition:
             self._logged_at_s = self._clock()
         self.message = message
 
+    def report_exception(self, event: str, message: str, error: Exception) -> None:
+        """The same for an unforeseen error, whose first `event` is logged with its traceback."""
+        if self.message is None:
+            self._logger.error("%s", event, exc_info=error)
+        self.report(f"{message}: {type(error).__name__}")
+
     def clear(self, message: str) -> None:
         """Say that all is well; logged only if there was a problem."""
         if self.message is not None:
             self._logger.info("%s", message)
         self.message = None
+
+
+class Notice:
+    """A condition that holds until its event has not happened for a while."""
+
+    def __init__(self, logger: logging.Logger, ending: str, level: int = logging.WARNING) -> None:
+        self._condition, self._ending = Condition(logger, level), ending
+        self._happened_at_s = 0.0
+
+    @property
+    def message(self) -> str | None:
+        return self._condition.message
+
+    def report(self, message: str) -> None:
+        """The first message stands for all that follow it, so details do not flood the log."""
+        self._happened_at_s = time.monotonic()
+        self._condition.report(self.message or message)
+
+    def expire(self) -> None:
+        if time.monotonic() - self._happened_at_s >= LINGER_S:
+            self._condition.clear(self._ending)
 
 
 class Throttle:

@@ -11,11 +11,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pydantic import TypeAdapter, ValidationError
 
-from dlr.adapters.points.notice import Notice
 from dlr.adapters.sqlite_file import is_damage, needs_reopening, open_database, set_aside
 from dlr.alarms import Alarm
 from dlr.errors import InputError
-from dlr.logs import Condition
+from dlr.logs import Condition, Notice
 
 logger = logging.getLogger(__name__)
 

@@ -15,9 +15,8 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from dlr.adapters.points.notice import Notice
 from dlr.errors import Fault, InputError
-from dlr.logs import Condition
+from dlr.logs import Condition, Notice
 
 logger = logging.getLogger(__name__)
 

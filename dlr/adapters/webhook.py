@@ -11,9 +11,8 @@ from http import HTTPStatus
 import httpx
 from pydantic import SecretStr
 
-from dlr.adapters.points.notice import Notice
 from dlr.adapters.points.writer import parse_retry_after_s
-from dlr.logs import Condition
+from dlr.logs import Condition, Notice
 
 logger = logging.getLogger(__name__)
 

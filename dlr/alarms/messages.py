@@ -7,7 +7,6 @@ from dlr.alarms.rules import Rules
 from dlr.rating.fields import DECIMALS
 from dlr.rating.ratings import Ratings
 from dlr.rating.weather import Assumed
-from dlr.thermal.arrays import Indices
 
 BROKER_LOST = (
     "There is no steady connection to the MQTT broker: readings do not arrive, "
@@ -78,7 +77,7 @@ class Wording:
         return f"has {left} left at {current_a:,.0f} A, limited by {element}"
 
     def _temperature(self, kind: Kind, row: int, raised: bool) -> str:
-        rows = _rows_of(self._fleet.sections.line, row)
+        rows = self._fleet.lines.section_rows(row)
         temperature_c = self._ratings.sections.conductor_temperature_c[rows]
         limit_c = self._rules.limits_c[kind][rows]
         worst = int(np.argmax(temperature_c - limit_c))
@@ -93,8 +92,8 @@ class Wording:
 
     def _lowest(self, quantity: str, row: int) -> str:
         """The line's element with the least of a quantity."""
-        sections = _rows_of(self._fleet.sections.line, row)
-        pieces = _rows_of(self._fleet.equipment.line, row)
+        sections = self._fleet.lines.section_rows(row)
+        pieces = self._fleet.equipment.rows_of(row)
         of_sections = getattr(self._ratings.sections, quantity)[sections]
         of_pieces = getattr(self._ratings.equipment, quantity)[pieces]
         if of_pieces.min(initial=np.inf) < of_sections.min():
@@ -104,10 +103,6 @@ class Wording:
     def _element(self, number: int) -> str:
         label = self._fleet.element_labels[number]
         return f"section {label}" if number < len(self._fleet.sections.ids) else label
-
-
-def _rows_of(line_of_element: Indices, line: int) -> slice:
-    return slice(*np.searchsorted(line_of_element, [line, line + 1]).tolist())
 
 
 def _rating(current_a: float) -> str:

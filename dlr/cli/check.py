@@ -45,9 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _summary(settings: Settings) -> dict[str, object]:
     lines, mqtt = settings.lines, settings.mqtt
     methods = Counter(
-        section.method or line.method or settings.method
-        for line in lines
-        for section in line.sections
+        settings.method_of(line, section) for line in lines for section in line.sections
     )
     return {
         "lines": len(lines),

@@ -45,8 +45,7 @@ def forecast_hours_s(settings: Forecast, now_s: float) -> Floats:
 def hourly_ratings(
     fleet: Fleet, settings: Forecast, store: ForecastStore, hours_s: Floats, now_s: float
 ) -> HourlyRatings:
-    row_of = {station_id: row for row, station_id in enumerate(store.station_ids)}
-    stations: Indices = np.array([row_of[station_id] for station_id in fleet.stations.ids])
+    stations: Indices = np.array([store.row_of[station_id] for station_id in fleet.stations.ids])
     readings = store.readings(hours_s, stations, now_s - settings.max_age_s, settings.wind_share)
     weather = section_weather(fleet, hours_s, readings)
 

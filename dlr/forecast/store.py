@@ -22,6 +22,7 @@ class ForecastStore:
 
     def __init__(self, station_ids: Sequence[str]) -> None:
         self.station_ids = list(station_ids)
+        self.row_of = {station_id: row for row, station_id in enumerate(station_ids)}
         self.revision = 0
         """Rises with every change; 0 while no forecast has ever come."""
         self._slots = np.full((len(COLUMNS), len(station_ids), LONGEST_LEAD_HOURS), np.nan)
@@ -95,9 +96,8 @@ class ForecastStore:
 
     def recall(self, station_ids: Sequence[str], arrays: Mapping[str, NDArray[Any]]) -> None:
         """Take over what `memory` gave, for the stations that are still configured."""
-        row_of = {station_id: row for row, station_id in enumerate(self.station_ids)}
-        kept = [old for old, station_id in enumerate(station_ids) if station_id in row_of]
-        rows = [row_of[station_ids[old]] for old in kept]
+        kept = [old for old, station_id in enumerate(station_ids) if station_id in self.row_of]
+        rows = [self.row_of[station_ids[old]] for old in kept]
         with self._lock:
             self._slots[:, rows] = floats([arrays[column][kept] for column in COLUMNS])
             self._checksums[rows] = arrays["checksums"][kept]

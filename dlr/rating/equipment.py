@@ -56,6 +56,9 @@ class FleetEquipment:
         self._emergency_a = RatingCurves([p.emergency_a or p.admissible_a for p in pieces])
         self._emergency_factor = floats([_emergency_factor(piece) for piece in pieces])
 
+    def rows_of(self, line: int) -> slice:
+        return slice(*np.searchsorted(self.line, [line, line + 1]).tolist())
+
     def ratings_a(self, air_temperature_c: Floats) -> tuple[Floats, Floats]:
         """The admissible and the emergency current, in each piece's own air."""
         emergency_a = self._emergency_a(air_temperature_c) * self._emergency_factor

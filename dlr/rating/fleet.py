@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Self, get_args
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,9 +106,7 @@ class FleetSections:
         self.emergency_temperature_c = limits.emergency_c
         self.material_temperature_c = limits.material_c
         self.methods = [
-            section.method or line.method or settings.method
-            for line in lines
-            for section in line.sections
+            settings.method_of(line, section) for line in lines for section in line.sections
         ]
         self.groups = list(self._method_groups(sections))
 
@@ -153,13 +151,6 @@ class Fleet:
         self.element_labels = self.sections.ids + self.equipment.labels
         """An element is a section or a piece of equipment; the sections come first."""
 
-    @classmethod
-    def of_line(cls, settings: Settings, line: Line) -> Self:
-        """One line with only its own stations, which is quick to build however large the grid."""
-        used = {id_ for section in line.sections for id_ in section.stations}
-        stations = tuple(station for station in settings.stations if station.id in used)
-        return cls(settings.model_copy(update={"stations": stations}), [line])
-
     def by_line(
         self, worst: np.ufunc, of_sections: NDArray[Any], of_equipment: NDArray[Any] | None = None
     ) -> NDArray[Any]:
@@ -170,6 +161,19 @@ class Fleet:
             of_lines = worst.reduceat(of_equipment, self.equipment.first_piece, axis=-1)
             result[..., lines] = worst(result[..., lines], of_lines)
         return result
+
+    def lowest_element(self, of_sections: Floats, of_equipment: Floats | None = None) -> Indices:
+        """In each line, the first element that has the lowest value, as in `element_labels`."""
+        lowest = self.by_line(np.minimum, of_sections, of_equipment)
+
+        def candidates(values: Floats, line: Indices, first: int) -> Indices:
+            numbers = first + np.arange(line.size)
+            return np.where(values > lowest[..., line], len(self.element_labels), numbers)
+
+        pieces = None
+        if of_equipment is not None:
+            pieces = candidates(of_equipment, self.equipment.line, len(self.sections.ids))
+        return self.by_line(np.minimum, candidates(of_sections, self.sections.line, 0), pieces)
 
 
 def _option_columns(sections: Sequence[Section]) -> dict[str, list[Any]]:

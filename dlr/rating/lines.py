@@ -8,7 +8,7 @@ from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import ElementRatings, LineRatings, SectionRatings
 from dlr.rating.weather import Assumed, design_weather, fallback_air_temperature_c
-from dlr.thermal.arrays import Floats, Indices, known_or
+from dlr.thermal.arrays import Floats, known_or
 
 _STATIC_RATINGS_A: WeakKeyDictionary[Fleet, dict[float, Floats]] = WeakKeyDictionary()
 
@@ -19,11 +19,10 @@ def rate_lines(
     def lowest(key: str) -> Floats:
         return fleet.by_line(np.minimum, getattr(sections, key), getattr(equipment, key))
 
-    admissible_a = lowest("admissible_current_a")
     fallback_air_c = fallback_air_temperature_c(fleet, times_s).tolist()
     return LineRatings(
         current_a=sections.current_a[:, fleet.lines.first_section],
-        admissible_current_a=admissible_a,
+        admissible_current_a=lowest("admissible_current_a"),
         emergency_current_a=lowest("emergency_current_a"),
         short_term_a=lowest("short_term_a"),
         overload_time_s=lowest("overload_time_s"),
@@ -35,7 +34,9 @@ def rate_lines(
         losses_kw=fleet.by_line(np.add, sections.losses_kw),
         clearance_margin_m=fleet.by_line(np.fmin, sections.clearance_margin_m),
         anti_icing_current_a=_anti_icing_current_a(fleet, sections),
-        limiting_element=_limiting_element(fleet, sections, equipment, admissible_a),
+        limiting_element=fleet.lowest_element(
+            sections.admissible_current_a, equipment.admissible_current_a
+        ),
         static_rating_a=np.array([static_rating_a(fleet, air_c) for air_c in fallback_air_c]),
     )
 
@@ -57,17 +58,3 @@ def _anti_icing_current_a(fleet: Fleet, sections: SectionRatings) -> Floats:
     highest_a = fleet.by_line(np.fmax, sections.anti_icing_current_a)
     windless = fleet.by_line(np.bitwise_or, sections.assumed) & Assumed.WIND_SPEED_MS.value
     return np.where(windless, np.nan, highest_a)
-
-
-def _limiting_element(
-    fleet: Fleet, sections: SectionRatings, equipment: ElementRatings, lowest_a: Floats
-) -> Indices:
-    """The first element that has its line's lowest rating."""
-    section_count, none = len(fleet.sections.ids), len(fleet.element_labels)
-    spare_sections = sections.admissible_current_a > lowest_a[:, fleet.sections.line]
-    spare_equipment = equipment.admissible_current_a > lowest_a[:, fleet.equipment.line]
-    return fleet.by_line(
-        np.minimum,
-        np.where(spare_sections, none, np.arange(section_count)),
-        np.where(spare_equipment, none, np.arange(section_count, none)),
-    )

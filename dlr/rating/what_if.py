@@ -87,6 +87,6 @@ def heat_flows(snapshot: Snapshot, line_row: int) -> HeatFlows:
 
 def _line_alone(snapshot: Snapshot, line_row: int) -> tuple[Fleet, FleetBalance]:
     lines = snapshot.fleet.lines
-    fleet = Fleet.of_line(snapshot.settings, lines.configured[line_row])
+    fleet = Fleet(snapshot.settings.for_lines([lines.configured[line_row]]))
     weather = snapshot.ratings.sections.governing_weather.take(lines.section_rows(line_row))
     return fleet, FleetBalance(fleet.sections, weather)

@@ -103,12 +103,11 @@ class Forecaster:
         grid, store, _ = self._current
         if (row := grid.fleet.lines.row_of.get(line_id)) is None:
             return None
-        alone = Fleet.of_line(grid.settings, grid.fleet.lines.configured[row])
+        alone = Fleet(grid.settings.for_lines([grid.fleet.lines.configured[row]]))
         return line_forecast(alone, grid.settings.forecast, store, time.time())
 
     def _adopt(self, grid: Grid, store: ForecastStore) -> None:
         self._grid, self._store = grid, store
-        self._station_rows = {id_: row for row, id_ in enumerate(store.station_ids)}
         # One attribute, so that other threads see the three change together.
         self._current = grid, store, ForecastPoints(grid.fleet, grid.settings.forecast)
 
@@ -118,9 +117,9 @@ class Forecaster:
                 self._read_and_save()
                 self._rate_if_due()
             except Exception as error:
-                if self._failure.message is None:
-                    logger.exception("Forecast ratings failed")
-                self._failure.report(f"No forecast ratings are written: {type(error).__name__}")
+                self._failure.report_exception(
+                    "Forecast ratings failed", "No forecast ratings are written", error
+                )
             else:
                 self._failure.clear("Forecast ratings are written again")
 
@@ -139,7 +138,7 @@ class Forecaster:
         intake = self._grid.intake
         check = partial(checked_value, telemetry=self._grid.settings.telemetry)
         try:
-            station = self._station_rows.get(topic.removeprefix(self.topic_prefix))
+            station = self._store.row_of.get(topic.removeprefix(self.topic_prefix))
             if station is None:
                 raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station is configured")
             forecast = read_forecast(decode(payload), arrival_s, check)

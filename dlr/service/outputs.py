@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import orjson
 
 from dlr.adapters.line_protocol import PointEncoder
@@ -10,13 +9,12 @@ from dlr.rating.fields import line_fields, records, section_fields
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import Ratings
 from dlr.settings.output import Output
-from dlr.thermal.arrays import Floats, Indices
 from dlr.times import iso_time
 
 
 class RatingPoints:
-    def __init__(self, fleet: Fleet, output: Output | None = None) -> None:
-        self._fleet, self._output = fleet, output or Output()
+    def __init__(self, fleet: Fleet, output: Output) -> None:
+        self._fleet, self._output = fleet, output
         self._section_period: float | None = None
         line_ids = fleet.lines.ids
         line_of_section = [line_ids[line] for line in fleet.sections.line.tolist()]
@@ -32,21 +30,18 @@ class RatingPoints:
             return lines
         encoder, sections = self._sections, ratings.sections
         if self._output.sections == "limiting":
-            rows = _lowest_sections(fleet, sections.admissible_current_a)
+            rows = fleet.lowest_element(sections.admissible_current_a)
             encoder, sections = encoder.take(rows), sections.take(rows)
         return b"".join([*encoder.blocks(time_s, section_fields(fleet, sections)), lines])
 
     def _sections_due(self, time_s: float) -> bool:
         """At the first tick of each period, so that a skipped tick does not skip its sections."""
-        interval_s = self._output.section_interval_s
-        period = time_s // interval_s if interval_s else time_s
-        due, self._section_period = period != self._section_period, period
-        return self._output.sections != "none" and (due or not interval_s)
-
-
-def _lowest_sections(fleet: Fleet, admissible_a: Floats) -> Indices:
-    spare = admissible_a > fleet.by_line(np.minimum, admissible_a)[fleet.sections.line]
-    return fleet.by_line(np.minimum, np.where(spare, spare.size, np.arange(spare.size)))
+        if self._output.sections == "none":
+            return False
+        if (interval_s := self._output.section_interval_s) is None:
+            return True
+        last_period, self._section_period = self._section_period, time_s // interval_s
+        return self._section_period != last_period
 
 
 def rating_messages(

@@ -26,13 +26,10 @@ class Shard:
 
     def share_of(self, settings: "Settings") -> "Settings":
         """The configuration of this shard alone, with its own client id and state folder."""
-        lines = tuple(line for line in settings.lines if self.owns(line.id))
-        used = {id_ for line in lines for section in line.sections for id_ in section.stations}
+        own = settings.for_lines([line for line in settings.lines if self.owns(line.id)])
         client_id = f"{settings.mqtt.client_id}-{self.index}"
-        return settings.model_copy(
+        return own.model_copy(
             update={
-                "lines": lines,
-                "stations": tuple(each for each in settings.stations if each.id in used),
                 "mqtt": settings.mqtt.model_copy(update={"client_id": client_id}),
                 "state_dir": settings.state_dir / f"shard-{self.index}",
             }

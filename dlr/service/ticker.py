@@ -103,9 +103,7 @@ class Ticker:
                 self._note_punctuality(time_s)
                 self._run_tick(time_s)
             except Exception as error:
-                if self._failure.message is None:
-                    logger.exception("A tick failed")
-                self._failure.report(f"Ticks are failing: {type(error).__name__}")
+                self._failure.report_exception("A tick failed", "Ticks are failing", error)
             else:
                 self._failure.clear("Ticks succeed again")
                 self._alive_at_s = steady_s()

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -12,6 +11,7 @@ from dlr.settings.lines import Line
 from dlr.settings.problems import KeyPath, Problem
 from dlr.settings.root import Settings
 from dlr.settings.sections import Section
+from dlr.settings.table_format import in_terms_of_key
 from dlr.survey.exemption import most_exempt_kv
 from dlr.thermal.methods import method_named
 
@@ -26,7 +26,7 @@ def physics_problems(settings: Settings) -> Iterator[Problem]:
     for line_number, line in enumerate(settings.lines):
         for number, section in enumerate(line.sections):
             path = ("lines", line_number, "sections", number)
-            method = section.method or line.method or settings.method
+            method = settings.method_of(line, section)
             options = tuple((section.method_options or {}).items())
             for keys, text in method_faults(method, section.conductor, options):
                 yield Problem((*path, *keys), text)
@@ -54,8 +54,7 @@ def _clearance_problems(
         survey = settings.survey_of(line, section)
     except InputError as error:
         for fault in error.faults:
-            # The reader's advice names the flags of `dlr clearance`.
-            problem = re.sub(r"\bset --(?=\w)", "set survey_format.", fault.problem)
+            problem = in_terms_of_key(fault, "survey_format").problem
             yield Problem((*path, "survey"), str(Fault(fault.key, problem)), fault.place)
         return
     spans, wire = survey.spans if survey else (), settings.conductor_named(section.conductor)

@@ -1,8 +1,9 @@
 """The whole configuration."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -73,6 +74,15 @@ class Settings(Model):
     """Once loaded, `lines` holds its sections too."""
     sections_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
     survey_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
+
+    def method_of(self, line: Line, section: Section) -> str:
+        return section.method or line.method or self.method
+
+    def for_lines(self, lines: Sequence[Line]) -> Self:
+        """The same settings with only these lines, and the stations that they use."""
+        used = {id_ for line in lines for section in line.sections for id_ in section.stations}
+        stations = tuple(station for station in self.stations if station.id in used)
+        return self.model_copy(update={"lines": tuple(lines), "stations": stations})
 
     def conductor_named(self, name: str) -> Conductor:
         """One of the user's own conductors, or else the catalogue's."""

@@ -1,9 +1,7 @@
 """Adds the rows of `sections_file` to the lines, before either is checked."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_origin
 
@@ -16,6 +14,7 @@ from dlr.settings.problems import KeyPath, child
 from dlr.settings.root import Settings
 from dlr.settings.schema import plain_type
 from dlr.settings.sections import Section
+from dlr.settings.table_format import in_terms_of_key
 
 KEYS = ("sections_file", "sections_format")
 COLUMNS = {"section" if key == "id" else key: key for key in Section.model_fields}
@@ -37,7 +36,7 @@ class SectionsFile:
             try:
                 self._read(folder)
             except InputError as error:
-                self.faults = [_in_terms_of_keys(fault) for fault in error.faults]
+                self.faults = [in_terms_of_key(fault, "sections_format") for fault in error.faults]
                 self.is_complete = all(fault.key in COLUMNS and self._rows for fault in self.faults)
         self._faulty_cells = {(fault.place, COLUMNS.get(fault.key)) for fault in self.faults}
 
@@ -122,8 +121,3 @@ def _cell_reader(field: FieldInfo) -> Callable[[Row, str], object]:
 def _words(row: Row, column: str) -> list[str] | None:
     text = row.text(column)
     return text.split() if text else None
-
-
-def _in_terms_of_keys(fault: Fault) -> Fault:
-    """The reader's advice names the flags of the commands that take a table."""
-    return replace(fault, problem=re.sub(r"\bset --(?=\w)", "set sections_format.", fault.problem))

@@ -1,11 +1,13 @@
 """What a table file may leave open."""
 
+import re
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import field_validator
 
 from dlr.adapters.tables import ReadOptions
-from dlr.errors import InputError
+from dlr.errors import Fault, InputError
 from dlr.settings.base import Model
 
 
@@ -23,3 +25,8 @@ class TableFormat(Model):
             return ReadOptions(encoding=encoding).encoding
         except InputError:
             raise ValueError("expected an encoding, such as utf-8 or windows-1251") from None
+
+
+def in_terms_of_key(fault: Fault, key: str) -> Fault:
+    """The reader's advice names a command's flags; in a configuration they are under this key."""
+    return replace(fault, problem=re.sub(r"\bset --(?=\w)", f"set {key}.", fault.problem))

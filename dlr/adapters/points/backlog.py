@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from dlr.adapters.points.notice import Notice
 from dlr.adapters.points.outbox import Batch, Outbox, memory_outbox
 from dlr.adapters.sqlite_file import is_damage, needs_reopening, set_aside
 from dlr.errors import InputError
-from dlr.logs import Condition
+from dlr.logs import Condition, Notice
 
 logger = logging.getLogger(__name__)
 

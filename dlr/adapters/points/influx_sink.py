@@ -11,11 +11,10 @@ from pathlib import Path
 from dlr.adapters.points.backlog import Backlog
 from dlr.adapters.points.courier import LARGEST_REQUEST_BYTES, Courier, Refusal
 from dlr.adapters.points.lines import count_points
-from dlr.adapters.points.notice import Notice
 from dlr.adapters.points.rotated_file import RotatedFile
 from dlr.adapters.points.sink import SinkStatus
 from dlr.adapters.points.writer import Answer, InfluxWriter, Verdict
-from dlr.logs import Condition
+from dlr.logs import Condition, Notice
 
 logger = logging.getLogger(__name__)
 

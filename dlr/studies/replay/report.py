@@ -98,7 +98,7 @@ def report_html(findings: Findings) -> Iterator[str]:
         detailed=set(by_risk[:MOST_LINES_IN_DETAIL]),
         unfolded=len(lines) <= MOST_LINES_UNFOLDED,
         operations=[line.operation for line in lines if line.operation],
-        methods=sorted({each.method or line.method or settings.method for line, each in sections}),
+        methods=sorted({settings.method_of(line, each) for line, each in sections}),
         sections=len(sections),
         without_azimuth=sum(each.azimuth_deg is None for _, each in sections),
         version=version("dlr"),

@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from dlr.adapters.points import InfluxWriter, SinkStatus, notice
+from dlr import logs
+from dlr.adapters.points import InfluxWriter, SinkStatus
 from dlr.adapters.points.lines import split_lines
 from tests.support.mock_http import NEVER_ANSWER, Reply
 from tests.support.waiting import wait_until
@@ -109,7 +110,7 @@ def test_refused_points_are_set_aside_with_the_reason(mock, open_sink, drain, ti
 
 
 def test_the_report_of_a_refusal_ends_in_time(mock, open_sink, drain, tick, monkeypatch):
-    monkeypatch.setattr(notice, "LINGER_S", 0)
+    monkeypatch.setattr(logs, "LINGER_S", 0)
     assert drain(open_sink(mock), tick(1, fields="v=nan")) == SinkStatus(refused_points=1)
 
 
