@@ -6,6 +6,9 @@ import socket
 import time
 from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
+
+import pytest
 
 from tests.support.daemon import Daemon, wait_for_message
 from tests.support.grids import BREEZE, line
@@ -129,6 +132,7 @@ def test_a_busy_port_is_a_clear_error(mosquitto, tmp_path):
     assert "http.listen: cannot listen on 127.0.0.1" in daemon.log
 
 
+@pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="needs Linux's /proc")
 def test_sigterm_ends_a_slow_start_at_once(mosquitto, tmp_path):
     daemon = Daemon(tmp_path, mosquitto.url)
     daemon.config.unlink()
@@ -138,6 +142,12 @@ def test_sigterm_ends_a_slow_start_at_once(mosquitto, tmp_path):
         with suppress(OSError):
             return os.fdopen(os.open(daemon.config, os.O_WRONLY | os.O_NONBLOCK), "w")
 
+    def reading():
+        status = Path(f"/proc/{daemon.process.pid}/stat").read_text()
+        return status.rpartition(")")[2].split()[0] == "S"
+
     with daemon, wait_until(opened, 60):
+        # A signal just before the read would be handled only after it, and this one never ends.
+        wait_until(reading, 60)
         assert daemon.stop() == 0
     assert not (tmp_path / "state").exists()
