@@ -3,6 +3,7 @@ version: 1
 interval_s: 10
 state_dir: state                  # paths are relative to this file
 language: en
+timezone: UTC                     # for people, such as Europe/Moscow
 method: sto
 short_term_minutes: [15, 60]
 

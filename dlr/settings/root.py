@@ -24,6 +24,7 @@ from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import Http, InfluxDb, Mqtt
 from dlr.settings.grid import AirTemperature, Line, Section, Station
 from dlr.settings.operation import Alarms, Forecast, Output, Telemetry
+from dlr.settings.sources import ZoneName
 from dlr.survey import Survey, load_survey
 from dlr.tables import ReadOptions
 from dlr.texts import DEFAULT_LANGUAGE, language_faults
@@ -79,6 +80,8 @@ class Settings(Model):
     interval_s: int = Field(default=10, ge=1, le=86_400)
     state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
     language: Annotated[str, AfterValidator(_known_language)] = DEFAULT_LANGUAGE
+    timezone: ZoneName = "UTC"
+    """For people. Times for machines stay in UTC."""
     method: MethodName = DEFAULT_METHOD
     short_term_minutes: Annotated[tuple[Annotated[int, Field(ge=1, le=1440)], ...], DISTINCT] = (
         15,

@@ -67,6 +67,9 @@ def _zone_name(name: str) -> str:
     return name
 
 
+ZoneName = Annotated[str, AfterValidator(_zone_name)]
+
+
 def _not_zero(scale: float) -> float:
     if not scale:
         raise ValueError("expected a factor other than 0")
@@ -137,7 +140,7 @@ else:
 class Source(Model):
     topic: Annotated[str, AfterValidator(_topic_filter)]
     fields: Fields
-    timezone: Annotated[str, AfterValidator(_zone_name)] | None = None
+    timezone: ZoneName | None = None
     records: Expression | None = None
     where: Expression | None = None
     sentinels: Sentinels = ()

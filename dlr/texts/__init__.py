@@ -66,15 +66,23 @@ def _has_same_values(text: str, english: str) -> bool:
     return True
 
 
+def source_text(code: str) -> str:
+    """A language's TOML: `<code>.toml`, and any `<code>.<part>.toml` beside it."""
+    own = (name for name in _file_names() if name.partition(".")[0] == code)
+    return "\n".join((files(__name__) / name).read_text(encoding="utf-8") for name in own)
+
+
+def _file_names() -> list[str]:
+    return sorted(each.name for each in files(__name__).iterdir() if each.name.endswith(".toml"))
+
+
 def _codes() -> list[str]:
-    names = sorted(each.name for each in files(__name__).iterdir() if each.name.endswith(".toml"))
-    return [name.removesuffix(".toml") for name in names]
+    return sorted({name.partition(".")[0] for name in _file_names()})
 
 
 @cache
 def _read(code: str) -> dict[str, str]:
-    text = (files(__name__) / f"{code}.toml").read_text(encoding="utf-8")
-    return dict(_flattened(tomllib.loads(text)))
+    return dict(_flattened(tomllib.loads(source_text(code))))
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

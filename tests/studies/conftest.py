@@ -1,7 +1,6 @@
 import json
 import re
 import tomllib
-from importlib.resources import files
 
 import pytest
 
@@ -43,7 +42,7 @@ def _flattened(table, prefix=""):
 @pytest.fixture
 def pseudo_language(tmp_path_factory, monkeypatch):
     """Adds the language `xx` as a translator would: by one file beside en.toml."""
-    english = (files(texts) / "en.toml").read_text("utf-8")
+    english = texts.source_text("en")
     pseudo = PseudoLanguage(dict(_flattened(tomllib.loads(english))))
     lines = (f'"{key}" = {json.dumps(text)}\n' for key, text in pseudo.texts.items())
     folder = tmp_path_factory.mktemp("texts")

@@ -1,4 +1,3 @@
-from importlib.resources import files
 from pathlib import Path
 
 import pytest
@@ -8,7 +7,7 @@ from dlr.base.errors import InputError
 from dlr.settings import settings_from
 from tests.support.grids import grid
 
-ENGLISH = (files("dlr.texts") / "en.toml").read_text(encoding="utf-8")
+ENGLISH = texts.source_text("en")
 
 
 @pytest.fixture

@@ -3,7 +3,8 @@
 import json
 import re
 import tomllib
-from importlib.resources import files
+
+from dlr.texts import source_text
 
 PSEUDO = "qps"
 OPEN, CLOSE = '⟦"<b>(', "⟧"
@@ -12,7 +13,7 @@ OPEN, CLOSE = '⟦"<b>(', "⟧"
 
 def install_pseudo_language(monkeypatch, tmp_path):
     """Makes `dlr.texts` read a folder with en.toml and its marked copy."""
-    english = (files("dlr.texts") / "en.toml").read_text(encoding="utf-8")
+    english = source_text("en")
     folder = tmp_path / "texts"
     folder.mkdir()
     (folder / "en.toml").write_text(english, encoding="utf-8")

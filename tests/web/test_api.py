@@ -9,22 +9,22 @@ from dlr.base.times import iso_time
 from dlr.io.influxdb.sink import SinkStatus
 from dlr.io.mqtt.ratings import rating_messages
 from dlr.rating.fields import equipment_fields, line_fields, section_fields
-from dlr.web.api import models
+from dlr.web.api import alarms, models, status
 from tests.support.grids import line, section
 from tests.web.rig import DARK_BREEZE, TOKEN
 
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
 CT = {"name": "CT-1", "kind": "current_transformer", "admissible_a": 800, "emergency_a": 960}
 ANSWERS = {
-    "status": models.Status,
+    "status": status.Status,
     "lines": models.LineList,
     "lines/L1": models.LineDetail,
     "lines/L1/history": models.History,
     "lines/L1/forecast": models.Forecast,
     "lines/L1/what-if?current_a=1300": models.WhatIf,
-    "alarms": models.AlarmList,
-    "alarms/journal": models.Journal,
-    "sensors": models.SensorList,
+    "alarms": alarms.AlarmList,
+    "alarms/journal": alarms.Journal,
+    "sensors": status.SensorList,
 }
 
 

@@ -6,9 +6,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
-from pydantic import ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
-from dlr.web.api import models
 from dlr.web.api.answers import (
     Paging,
     View,
@@ -18,16 +17,45 @@ from dlr.web.api.answers import (
     page_error,
     url_with,
 )
+from dlr.web.api.models import AlarmInBrief, Paged
 
 MAX_JOURNAL_ENTRIES = 1000
 MAX_BODY_BYTES = 4096
 MAX_ID = 2**63 - 1
 BAD_BODY = 'Expected no body, or JSON such as {"by": "night desk"}, with up to 100 characters.'
-BODY_SCHEMA = {
-    "content": {"application/json": {"schema": models.Acknowledgement.model_json_schema()}}
-}
 
 router = APIRouter(prefix="/alarms", tags=["alarms"])
+
+
+class Alarm(AlarmInBrief):
+    time: str = Field(description="Of the latest change")
+    line: str
+    message: str
+    raised_at: str
+    acknowledged_by: str | None = None
+    acknowledged_at: str | None = None
+
+
+class AlarmList(Paged):
+    stale: bool = Field(description="Ticks have stopped, so alarms neither come nor clear")
+    alarms: list[Alarm]
+
+
+class JournalEntry(Alarm):
+    id: int
+
+
+class Journal(BaseModel):
+    next: str | None = Field(description="Older entries, as a relative URL; else null")
+    entries: list[JournalEntry]
+
+
+class Acknowledgement(BaseModel):
+    by: str | None = Field(default=None, max_length=100, description="Who acknowledges")
+
+
+BODY_SCHEMA = {"content": {"application/json": {"schema": Acknowledgement.model_json_schema()}}}
+
 _bearer = HTTPBearer(auto_error=False, description="The value of `http.token`")
 
 
@@ -50,12 +78,12 @@ async def _acknowledged_by(request: Request) -> str | None:
         if len(body) > MAX_BODY_BYTES:
             raise HTTPException(413, f"The body may have up to {MAX_BODY_BYTES} bytes.")
     try:
-        return models.Acknowledgement.model_validate_json(body or b"{}").by
+        return Acknowledgement.model_validate_json(body or b"{}").by
     except ValidationError:
         raise HTTPException(422, BAD_BODY) from None
 
 
-@router.get("", response_model=models.AlarmList)
+@router.get("", response_model=AlarmList)
 def list_alarms(view: View, page: Paging, line: str | None = None) -> Response:
     """The alarms that have not cleared, the most urgent first."""
     alarms = [alarm for alarm in view.alarms.active() if line in (None, alarm.line)]
@@ -63,7 +91,7 @@ def list_alarms(view: View, page: Paging, line: str | None = None) -> Response:
     return page.response(len(alarms), {"stale": not view.health().ticking, "alarms": listed})
 
 
-@router.get("/journal", response_model=models.Journal)
+@router.get("/journal", response_model=Journal)
 def get_journal(
     view: View,
     request: Request,
@@ -80,7 +108,7 @@ def get_journal(
 
 @router.post(
     "/{line}/{kind}/ack",
-    response_model=models.Alarm,
+    response_model=Alarm,
     dependencies=[Depends(_check_token)],
     openapi_extra={"requestBody": BODY_SCHEMA},
     responses=error_responses(

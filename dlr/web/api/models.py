@@ -31,29 +31,6 @@ class AlarmInBrief(BaseModel):
     severity: Severity
 
 
-class Alarm(AlarmInBrief):
-    time: str = Field(description="Of the latest change")
-    line: str
-    message: str
-    raised_at: str
-    acknowledged_by: str | None = None
-    acknowledged_at: str | None = None
-
-
-class AlarmList(Paged):
-    stale: bool = Field(description="Ticks have stopped, so alarms neither come nor clear")
-    alarms: list[Alarm]
-
-
-class JournalEntry(Alarm):
-    id: int
-
-
-class Journal(BaseModel):
-    next: str | None = Field(description="Older entries, as a relative URL; else null")
-    entries: list[JournalEntry]
-
-
 def _rated(level: Level) -> Any:
     """A base class with the published fields of one level."""
     declared: dict[str, Any] = {"id": (str, ...)}
@@ -163,50 +140,3 @@ class WhatIf(Dated):
     section: str = Field(description="The section that `curve` and `limit_c` belong to")
     limit_c: float
     curve: list[CurvePoint]
-
-
-class Refusal(BaseModel):
-    time: str
-    cause: str
-    detail: str
-
-
-class Sensor(BaseModel):
-    kind: Literal["station", "line"]
-    id: str
-    quantity: str
-    expected: bool
-    lost: bool
-    value: float | None = None
-    time: str | None = None
-    age_s: float | None = None
-    lag_s: float | None = Field(default=None, description="The last reading's age on arrival")
-    warning: str | None = Field(default=None, description="A doubt about readings that are used")
-    refusal: Refusal | None = None
-
-
-class SensorList(Paged):
-    sensors: list[Sensor]
-
-
-class Status(BaseModel):
-    """Before the first tick there is no `time` or `age_s`, and `stale` is true."""
-
-    time: str | None = None
-    age_s: float | None = None
-    stale: bool
-    lines: int
-    regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
-    fallback_lines: int
-    alarms: dict[Severity, int]
-    unacknowledged: int
-    broker_connected: bool
-    problems: list[str]
-    short_term_minutes: list[int]
-    token_set: bool
-    simulated: bool
-    demo_token: str | None = Field(default=None, description="Only `dlr demo` gives its token")
-
-
-class Acknowledgement(BaseModel):
-    by: str | None = Field(default=None, max_length=100, description="Who acknowledges")

@@ -3,16 +3,16 @@
 import time
 from collections import Counter
 from itertools import compress
-from typing import get_args
+from typing import Literal, get_args
 
 import numpy as np
 from fastapi import APIRouter, Response
+from pydantic import BaseModel, Field
 
 from dlr.alarms import Severity
 from dlr.base.times import iso_time
 from dlr.rating.fields import REGIMES
 from dlr.telemetry.status import SensorStatus
-from dlr.web.api import models
 from dlr.web.api.answers import (
     LatestTick,
     Paging,
@@ -25,12 +25,56 @@ from dlr.web.api.answers import (
     latest_tick,
     matches,
 )
+from dlr.web.api.models import Paged, Regime
 from dlr.web.view import DemoView
 
 router = APIRouter()
 
 
-@router.get("/status", tags=["health"], response_model=models.Status)
+class Refusal(BaseModel):
+    time: str
+    cause: str
+    detail: str
+
+
+class Sensor(BaseModel):
+    kind: Literal["station", "line"]
+    id: str
+    quantity: str
+    expected: bool
+    lost: bool
+    value: float | None = None
+    time: str | None = None
+    age_s: float | None = None
+    lag_s: float | None = Field(default=None, description="The last reading's age on arrival")
+    warning: str | None = Field(default=None, description="A doubt about readings that are used")
+    refusal: Refusal | None = None
+
+
+class SensorList(Paged):
+    sensors: list[Sensor]
+
+
+class Status(BaseModel):
+    """Before the first tick there is no `time` or `age_s`, and `stale` is true."""
+
+    time: str | None = None
+    age_s: float | None = None
+    stale: bool
+    lines: int
+    regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
+    fallback_lines: int
+    alarms: dict[Severity, int]
+    unacknowledged: int
+    broker_connected: bool
+    problems: list[str]
+    short_term_minutes: list[int]
+    token_set: bool
+    simulated: bool
+    demo_token: str | None = Field(default=None, description="Only `dlr demo` gives its token")
+
+
+@router.get("/status", tags=["health"], response_model=Status)
 def get_status(view: View) -> Response:
     """How old the ratings are, how many lines and alarms there are of each kind, and what fails."""
     tick, health, alarms = latest_tick(view), view.health(), view.alarms.active()
@@ -58,7 +102,7 @@ def get_status(view: View) -> Response:
 @router.get(
     "/sensors",
     tags=["sensors"],
-    response_model=models.SensorList,
+    response_model=SensorList,
     responses=error_responses({404: "No such line", 503: "No ratings yet"}),
 )
 def list_sensors(
