@@ -20,9 +20,10 @@ DURATION_UNITS = (("days", 86_400, 172_800), ("hours", 3600, 3600), ("minutes", 
 
 
 class Wording:
-    """Fills in the texts under `[report]`. A `count` chooses between `one` and `other` forms."""
+    """Fills in the texts under `[report]`. A `count` chooses among a text's plural forms."""
 
     def __init__(self, code: str = DEFAULT_LANGUAGE) -> None:
+        self._code = code
         self._texts = texts = language(code).table("report")
         separators = {",": texts["separators.thousands"], ".": texts["separators.decimal"]}
         self._separators = str.maketrans(separators)
@@ -46,7 +47,7 @@ class Wording:
         shown = ", ".join(repr(each[:60]) for each in islice(ids, MAX_IDS_NAMED))
         if len(ids) > MAX_IDS_NAMED:
             shown = self.text("names.more", len(ids) - MAX_IDS_NAMED, ids=shown)
-        return self.text(f"names.{kind}", len(ids), ids=shown)
+        return self.text(f"names.{kind}s" if len(ids) > 1 else f"names.{kind}", ids=shown)
 
     def number(self, value: float, spec: str = ",.1f") -> str:
         """A number in a format of Python's, with the language's separators."""
@@ -93,11 +94,21 @@ class Wording:
     def date(self, time_s: float, zone: tzinfo) -> str:
         local = datetime.fromtimestamp(time_s, zone)
         month = self._texts[f"months.{local.month}"]
+        month = self._texts.get(f"months_in_dates.{local.month}", month)
         return self.text("date", day=local.day, month=month, year=local.year, time=f"{local:%H:%M}")
 
     def _tenths(self, value: float) -> str:
         return f"{value:,.1f}".removesuffix(".0").translate(self._separators)
 
     def _form(self, key: str, count: int) -> str:
-        plural = "one" if count == 1 else "other"
-        return self._texts[key if key in self._texts else f"{key}.{plural}"]
+        forms = (key, f"{key}.{_plural_form(self._code, count)}")
+        return self._texts[next((each for each in forms if each in self._texts), f"{key}.other")]
+
+
+def _plural_form(code: str, count: int) -> str:
+    """The form that a whole number takes, by Unicode's CLDR. Russian's `many` is our `other`."""
+    if code != "ru":
+        return "one" if count == 1 else "other"
+    if 11 <= count % 100 <= 14:
+        return "other"
+    return {1: "one", 2: "few", 3: "few", 4: "few"}.get(count % 10, "other")
