@@ -51,6 +51,8 @@ class HistoryFile:
     site: Site | None = None
     notes: list[str] = field(default_factory=list)
     """How the file was understood, in sentences. Complete once the records have been read."""
+    warnings: list[str] = field(default_factory=list)
+    """Likewise, what may make the figures wrong, such as rows that were left out."""
 
 
 @dataclass(frozen=True, kw_only=True)
