@@ -43,9 +43,9 @@ class Figures:
     def peak(self) -> str:
         return self._amperes(self._lines.peak_a[self._row])
 
-    def loading(self) -> str:
+    def loading(self) -> float:
         rating_a = max(self._lines.admissible_current_a[self._row], MIN_RATING_FOR_LOADING_A)
-        return f"{100 * self._lines.sustained_a[self._row] / rating_a:.0f}"
+        return float(100 * self._lines.sustained_a[self._row] / rating_a)
 
     def admissible(self) -> str:
         return self._rating(self._lines.admissible_current_a[self._row])
@@ -75,11 +75,11 @@ class Figures:
     def hottest_section(self) -> str:
         return self._element(self._hottest())
 
-    def temperature(self) -> str:
-        return f"{self._now.ratings.sections.conductor_temperature_c[self._hottest()]:.1f}"
+    def temperature(self) -> float:
+        return float(self._now.ratings.sections.conductor_temperature_c[self._hottest()])
 
-    def limit(self) -> str:
-        return f"{self._now.thresholds.limits_c[self._kind][self._hottest()]:.1f}"
+    def limit(self) -> float:
+        return float(self._now.thresholds.limits_c[self._kind][self._hottest()])
 
     def worst_loss(self) -> str:
         missing = self._lines.missing[self._row]

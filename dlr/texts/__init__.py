@@ -4,8 +4,9 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
+from numbers import Real
 from string import Formatter
-from typing import Any
+from typing import Any, Self
 
 DEFAULT_LANGUAGE = "en"
 
@@ -16,20 +17,55 @@ class Language:
     def __init__(self, code: str) -> None:
         self.code = code
         self._texts = _read(DEFAULT_LANGUAGE) | _read(code)
+        self._formatter = _Formatter(self)
 
     def __call__(self, key: str, /, **values: object) -> str:
         """The text, with each `{name}` in it replaced by that value."""
-        return self._texts[key].format(**values)
+        return self.filled(key, values)
 
     def filled(self, key: str, values: Any) -> str:
         """The same from an object that gives `values[name]` for the names that the text has."""
-        return self._texts[key].format_map(values)
+        return self._formatter.vformat(self._texts[key], (), values)
+
+    def translated(self, text: str) -> str:
+        """A `Sentence` in this language; any other text as it is."""
+        return self.filled(text.key, text.values) if isinstance(text, Sentence) else text
 
     def table(self, name: str) -> dict[str, str]:
         """The unfilled texts under one heading, by the rest of their keys."""
         prefix = f"{name}."
         own = (key for key in self._texts if key.startswith(prefix))
         return {key.removeprefix(prefix): self._texts[key] for key in own}
+
+
+class Sentence(str):
+    """A text in English, as the log takes it, that can still be said in another language."""
+
+    key: str
+    values: dict[str, object]
+
+    def __new__(cls, key: str, /, **values: object) -> Self:
+        sentence = super().__new__(cls, language()(key, **values))
+        sentence.key, sentence.values = key, values
+        return sentence
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, object]]:
+        """Lets it be copied."""
+        return (self.key,), self.values
+
+
+class _Formatter(Formatter):
+    """Writes numbers with a language's marks, and a `Sentence` in that language."""
+
+    def __init__(self, say: Language) -> None:
+        self._say, marks = say, say.table("numbers")
+        self._marks = str.maketrans({",": marks["group"], ".": marks["decimal"]})
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, str):
+            return format(self._say.translated(value), format_spec)
+        text = format(value, format_spec)
+        return text.translate(self._marks) if isinstance(value, Real) else text
 
 
 @cache

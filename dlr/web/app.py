@@ -31,8 +31,8 @@ SECURITY_HEADERS = {
 
 
 class WebApp:
-    def __init__(self, view: ServiceView) -> None:
-        self._history, self._metrics = History(), Metrics(view)
+    def __init__(self, view: ServiceView, history: History | None = None) -> None:
+        self._history, self._metrics = history or History(), Metrics(view)
         self._line_json = lines.LineJsonCache()
         self.app = app = FastAPI(
             title="dlr",

@@ -10,9 +10,9 @@ from dlr.texts import language_codes
 from tests.support.grids import grid, line
 
 
-def test_russian_is_a_language_of_the_form_only():
+def test_russian_is_a_whole_language():
     assert "ru" in language_codes("form")
-    assert "ru" not in language_codes()
+    assert "ru" in language_codes()
 
 
 def test_one_file_translates_the_form_and_all_its_texts_are_used(tmp_path, pseudo_language):
