@@ -50,8 +50,29 @@ def panel_rows(influxdb, board, title, **variables):
 
 
 @pytest.mark.filterwarnings("ignore:Prefer using dashboardv2")  # The pinned Grafana predates it.
-def test_the_files_are_what_the_sdk_builds():
-    assert runpy.run_path(str(GRAFANA / "build.py"))["documents"]() == TEXTS
+@pytest.mark.parametrize(("code", "folder"), [("en", GRAFANA), ("ru", GRAFANA / "ru")])
+def test_the_files_are_what_the_sdk_builds(code, folder):
+    built = runpy.run_path(str(GRAFANA / "build.py"))["documents"](code)
+    assert len(built) == 3
+    assert built == {path: (folder / path).read_text("utf-8") for path in built}
+
+
+@pytest.mark.filterwarnings("ignore:Prefer using dashboardv2")
+def test_the_command_takes_a_language_and_a_time_zone(tmp_path, monkeypatch):
+    words = ["build.py", "ru", "--timezone", "Asia/Omsk", "-o", str(tmp_path)]
+    monkeypatch.setattr("sys.argv", words)
+    runpy.run_path(str(GRAFANA / "build.py"), run_name="__main__")
+    board = json.loads((tmp_path / "dashboards/fleet.json").read_bytes())
+    assert (board["title"], board["timezone"]) == ("Обзор линий", "Asia/Omsk")
+    (group,) = yaml.safe_load((tmp_path / "alerting/silence.yaml").read_bytes())["groups"]
+    assert group["rules"][0]["title"] == "dlr молчит"
+    assert group["rules"][0]["data"] == RULE["data"]
+
+
+@pytest.mark.parametrize("code", ["en", "ru"])
+def test_no_two_fields_share_a_label(code):
+    labels = list(language(code).table("grafana.field").values())
+    assert len(set(labels)) == len(labels)
 
 
 def shown_texts(node):
@@ -69,6 +90,8 @@ def shown_texts(node):
 def test_another_language_leaves_no_english_and_breaks_no_query(influxdb, monkeypatch, tmp_path):
     install_pseudo_language(monkeypatch, tmp_path)
     documents = runpy.run_path(str(GRAFANA / "build.py"))["documents"](PSEUDO)
+    (rule,) = yaml.safe_load(documents.pop("alerting/silence.yaml"))["groups"][0]["rules"]
+    assert unmarked_words(rule["title"] + rule["annotations"]["summary"]) == set()
     boards = [json.loads(each) for each in documents.values()]
     assert unmarked_words(" ".join(shown_texts(boards))) == {"dlr", "s"}  # a link, and "30s"
     for panel in boards[0]["panels"] + boards[1]["panels"]:

@@ -1,9 +1,11 @@
-"""Writes dashboards/*.json with Grafana's SDK: `python deploy/grafana/build.py [LANGUAGE]`."""
+"""Writes the dashboards with Grafana's SDK, and the texts of the alert rule."""
 
 import argparse
+import json
 import re
 from pathlib import Path
 from typing import Any, TypeVar
+from zoneinfo import available_timezones
 
 from grafana_foundation_sdk.builders import common, dashboard, stat, table, timeseries
 from grafana_foundation_sdk.cog.builder import Builder
@@ -16,6 +18,8 @@ from dlr.texts import DEFAULT_LANGUAGE, Language, language, language_codes
 
 Panel = TypeVar("Panel", stat.Panel, table.Panel, timeseries.Panel)
 
+FOLDER = Path(__file__).parent
+ALERT_FILE = "alerting/silence.yaml"
 SOURCE = style.DataSourceRef(type_val="influxdb", uid="dlr-influxdb")
 # Escaped as a regular expression, an id cannot end the literal that it stands in.
 THIS_LINE = '"line" =~ /^${line:regex}$/'
@@ -259,7 +263,7 @@ def board(text: Language, uid: str, title: str, panels: list[Any]) -> dashboard.
     )
     others = dashboard.DashboardLink("dlr").type(model.DashboardLinkType.DASHBOARDS).tags(["dlr"])
     result = dashboard.Dashboard(title).uid(uid).tags(["dlr"]).link(others).with_variable(fresh)
-    result.timezone("utc").time("now-6h", "now").refresh("10s")
+    result.time("now-6h", "now").refresh("10s")
     for number, panel in enumerate(panels, start=1):
         result.with_panel(panel.id(number))
     return result
@@ -306,6 +310,7 @@ def line_detail(text: Language) -> dashboard.Dashboard:
         "line", ['"limiting_element" AS "Element"', *labelled(text, "quality")], now, "line"
     )
     sections = latest("section", labelled(text, *PRESENT_FIELDS, "assumed"), now, "section")
+    metres_a_second = f"suffix: {text('grafana.unit.ms')}"
     panels = [
         sign_of_life(text, now, 12),
         figure(text, label(text, "limiting_element"), limit, "Element", unknown, 12),
@@ -314,7 +319,7 @@ def line_detail(text: Language) -> dashboard.Dashboard:
         currents(text),
         by_section(text, text("grafana.line.conductor"), 'max("conductor_temperature_c")', CELSIUS),
         by_section(text, text("grafana.line.air"), 'max("air_temperature_c")', CELSIUS),
-        by_section(text, text("grafana.line.wind"), 'min("wind_speed_ms")', "velocityms"),
+        by_section(text, text("grafana.line.wind"), 'min("wind_speed_ms")', metres_a_second),
         listing(text, text("grafana.line.sections"), sections, text("grafana.common.now_note"), 8),
         forecast(text),
     ]
@@ -329,17 +334,41 @@ def line_detail(text: Language) -> dashboard.Dashboard:
     return board(text, "dlr-line", text("grafana.line.title"), panels).with_variable(line)
 
 
-def documents(code: str = DEFAULT_LANGUAGE) -> dict[str, str]:
-    """The JSON of each dashboard in a language, by file name."""
+def alert_rule(text: Language) -> str:
+    """The rule is edited by hand, so only its two texts are replaced."""
+    rule = (FOLDER / ALERT_FILE).read_text(encoding="utf-8")
+    texts = {"title": text("grafana.alert.title"), "summary": text("grafana.alert.summary")}
+
+    def translated(found: re.Match[str]) -> str:
+        return f"{found[1]}{found[2]}: {json.dumps(texts[found[2]], ensure_ascii=False)}"
+
+    return re.sub(r"^( +)(title|summary): .*", translated, rule, flags=re.MULTILINE)
+
+
+def documents(code: str = DEFAULT_LANGUAGE, zone: str = "utc") -> dict[str, str]:
+    """Each file that holds texts, by its path, in a language and a time zone."""
     text = language(code)
-    boards = {"fleet.json": fleet_overview(text), "line.json": line_detail(text)}
+    boards = {"fleet": fleet_overview(text), "line": line_detail(text)}
     encoder = JSONEncoder(sort_keys=True, indent=1, ensure_ascii=False)
-    return {name: encoder.encode(each.build()) + "\n" for name, each in boards.items()}
+    return {
+        f"dashboards/{name}.json": encoder.encode(each.timezone(zone).build()) + "\n"
+        for name, each in boards.items()
+    } | {ALERT_FILE: alert_rule(text)}
+
+
+def zone_name(name: str) -> str:
+    if name not in available_timezones():
+        raise argparse.ArgumentTypeError(f"got {name!r}, expected a zone such as Europe/Moscow")
+    return "utc" if name == "UTC" else name
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     codes = language_codes("grafana")
     parser.add_argument("language", nargs="?", default=DEFAULT_LANGUAGE, choices=codes)
-    for file_name, content in documents(parser.parse_args().language).items():
-        (Path(__file__).parent / "dashboards" / file_name).write_text(content, encoding="utf-8")
+    parser.add_argument("--timezone", type=zone_name, default="UTC", metavar="ZONE")
+    parser.add_argument("-o", "--output", type=Path, default=FOLDER, metavar="DIR")
+    arguments = parser.parse_args()
+    for path, content in documents(arguments.language, arguments.timezone).items():
+        (arguments.output / path).parent.mkdir(parents=True, exist_ok=True)
+        (arguments.output / path).write_text(content, encoding="utf-8")

@@ -7,7 +7,7 @@ groups:
     interval: 30s
     rules:
       - uid: dlr-silent
-        title: dlr is silent
+        title: "dlr is silent"
         condition: silent
         data:
           - refId: points
@@ -36,4 +36,4 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: No line ratings reach InfluxDB. Do not rely on the last ones.
+          summary: "No line ratings reach InfluxDB. Do not rely on the last ones."

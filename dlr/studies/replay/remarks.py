@@ -5,11 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
-from dlr.base.times import iso_time
 from dlr.io.history import Site
 from dlr.settings import Settings
 from dlr.settings.grid import Section
-from dlr.settings.warnings import thin_air_warnings
+from dlr.settings.warnings import THIN_AIR_FROM_M, thin_air_warnings
 from dlr.studies.replay.history import Coverage, History, Input
 from dlr.studies.replay.wording import Wording
 from dlr.telemetry.intake import Intake
@@ -24,7 +23,8 @@ def warnings(settings: Settings, history: History, words: Wording) -> Iterator[s
     for each in history.inputs:
         yield from _file_warnings(each, words)
         yield from _distance_warnings(settings, each, words)
-    yield from thin_air_warnings(settings)
+    if any(thin_air_warnings(settings)):
+        yield words.text("warnings.thin_air", elevation=words.whole(THIN_AIR_FROM_M))
     yield from _unmeasured_warnings(settings, history, words)
     used = {id_ for line in settings.lines for each in line.sections for id_ in each.stations}
     stations = [each for each in history.stations if each.id in used]
@@ -49,12 +49,16 @@ def refusal_warnings(intake: Intake, end_s: float, words: Wording) -> Iterator[s
     """One warning, with examples, if the service's checks refused any readings."""
     if not (causes := +intake.refusals):
         return
-    counts = ", ".join(f"{words.whole(count)} {cause}" for cause, count in causes.most_common())
+    counts = ", ".join(
+        words.text("warnings.refusals", count, cause=words.label(cause, "causes"))
+        for cause, count in causes.most_common()
+    )
     examples = [
         words.text(
             f"warnings.last_refusal.{each.kind}",
             id=repr(each.id),
-            time=iso_time(refusal.time_s),
+            time=words.date(refusal.time_s),
+            quantity=each.quantity,
             detail=refusal.detail,
         )
         for each in intake.sensors(end_s)
@@ -79,6 +83,8 @@ def _step_remarks(key: str, series: Iterable[Coverage], words: Wording) -> Itera
 
 def _file_warnings(source: Input, words: Wording) -> Iterator[str]:
     file = file_name(source)
+    for warning in source.file.warnings:
+        yield words.text("notes.file", file=file, note=warning)
     if source.unsorted:
         yield words.text("warnings.unsorted", source.unsorted, file=file)
     if unknown := source.unknown_ids:
@@ -158,7 +164,7 @@ def _coverage_warnings(history: History, series: list[Coverage], words: Wording)
         longest = words.text(
             "warnings.longest_gap_of" if len(gaps_s) > 1 else "warnings.longest_gap",
             length=words.duration(longest_s),
-            start=iso_time(from_s),
+            start=words.date(from_s),
             id=repr(worst.id),
             share=words.percentage(longest_s / (span_s[1] - span_s[0])),
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from importlib.metadata import version
 
 import numpy as np
@@ -20,6 +20,8 @@ from dlr.telemetry.intake import Intake
 SHARES = (0.5, 0.9, 0.95, 0.99)
 MAX_LINES_UNFOLDED = 5
 MAX_LINES_IN_DETAIL = 1000
+FILTERS = ("number", "whole", "amperes", "gain", "hours", "percentage", "unit", "label", "date")
+"""The methods of `Wording` that the templates use."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +61,7 @@ class Findings:
 
 def report_html(findings: Findings) -> Iterator[str]:
     settings, lines = findings.settings, findings.lines
-    words = Wording(settings.language)
+    words = Wording(settings.language, findings.zone)
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -74,9 +76,8 @@ def report_html(findings: Findings) -> Iterator[str]:
         template = do_mark_safe(words.html_template(key, count))
         return template.format(count=words.whole(count), **values)
 
-    for each in ("number", "whole", "amperes", "gain", "hours", "percentage", "unit", "label"):
+    for each in FILTERS:
         environment.filters[each] = getattr(words, each)
-    environment.filters["date"] = partial(words.date, zone=findings.zone)
     environment.filters["file_name"] = remarks.file_name
     environment.globals |= {
         "t": text_html,

@@ -5,6 +5,7 @@ from datetime import timedelta, timezone, tzinfo
 from itertools import islice
 from statistics import median
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from dlr.settings import Settings
 from dlr.settings.connections import Http, Mqtt
@@ -33,7 +34,7 @@ def replay(
 ) -> Findings:
     options = ReplayOptions(
         settings=_without_connections(settings),
-        zone=zone or _local_zone(settings, history),
+        zone=_report_zone(settings, history, zone),
         has_currents=history.has_currents,
         wants_sections=wants_sections,
         wants_points=write_points is not None,
@@ -75,8 +76,12 @@ def _without_connections(settings: Settings) -> Settings:
     return settings.model_copy(update=unused)
 
 
-def _local_zone(settings: Settings, history: History) -> tzinfo:
-    """The time zone in a weather file's header, or else the nearest to local solar time."""
+def _report_zone(settings: Settings, history: History, of_files: tzinfo | None) -> tzinfo:
+    """The configured time zone, else that of the files, else the nearest to local solar time."""
+    if "timezone" in settings.model_fields_set:
+        return ZoneInfo(settings.timezone)
+    if of_files:
+        return of_files
     for each in history.inputs:
         if each.file.site:
             return timezone(timedelta(seconds=each.file.site.utc_offset_s))

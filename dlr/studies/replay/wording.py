@@ -6,6 +6,7 @@ from datetime import datetime, tzinfo
 from html import escape
 from itertools import islice
 
+from dlr.base.times import iso_time
 from dlr.texts import DEFAULT_LANGUAGE, language
 
 MAX_IDS_NAMED = 3
@@ -22,8 +23,9 @@ DURATION_UNITS = (("days", 86_400, 172_800), ("hours", 3600, 3600), ("minutes", 
 class Wording:
     """Fills in the texts under `[report]`. A `count` chooses among a text's plural forms."""
 
-    def __init__(self, code: str = DEFAULT_LANGUAGE) -> None:
-        self._code = code
+    def __init__(self, code: str = DEFAULT_LANGUAGE, zone: tzinfo | None = None) -> None:
+        """With no zone, times are written as in a log."""
+        self._code, self._zone = code, zone
         self._texts = texts = language(code).table("report")
         separators = {",": texts["separators.thousands"], ".": texts["separators.decimal"]}
         self._separators = str.maketrans(separators)
@@ -91,8 +93,10 @@ class Wording:
                 return f"{self._tenths(seconds / unit_s)} {self._texts[f'units.{unit}']}"
         return f"{self.number(seconds, 'g')} {self._texts['units.seconds']}"
 
-    def date(self, time_s: float, zone: tzinfo) -> str:
-        local = datetime.fromtimestamp(time_s, zone)
+    def date(self, time_s: float) -> str:
+        if self._zone is None:
+            return iso_time(time_s)
+        local = datetime.fromtimestamp(time_s, self._zone)
         month = self._texts[f"months.{local.month}"]
         month = self._texts.get(f"months_in_dates.{local.month}", month)
         return self.text("date", day=local.day, month=month, year=local.year, time=f"{local:%H:%M}")

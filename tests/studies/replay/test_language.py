@@ -3,13 +3,16 @@
 import html
 import re
 from importlib.metadata import version
+from zoneinfo import ZoneInfo
 
+import pytest
 from playwright.sync_api import expect
 
 from dlr.studies.replay import report
+from dlr.studies.replay.wording import Wording
 from dlr.telemetry.status import Cause
 from tests.support.browser import chromium, open_page
-from tests.support.grids import BREEZE, line, section
+from tests.support.grids import BREEZE, NIGHT_S, line, section
 from tests.support.replays import every
 
 DARK = BREEZE | {"irradiance_wm2": 0}
@@ -43,7 +46,7 @@ def histories(replay):
 
     hour = "2025,6,21,1,0,?,20,10,50,101325,0,0,0,0,0,0,0,0,0,0,45,2\n"
     (replay.folder / "weather.epw").write_text(EPW_HEADER + hour)
-    yield (replay.folder / "weather.epw",), {}
+    yield (replay.folder / "weather.epw",), {"lines": [line(sections=[section(elevation_m=2000)])]}
 
     for count in (1, 5):
         ids = [f"n{number}" for number in range(count)]
@@ -101,7 +104,11 @@ def test_one_file_translates_the_report_and_all_its_texts_are_used(
     for page in reports(replay, language=pseudo_language.code):
         text, findings = words_of(page), replay.findings
         # The file readers and the service's checks word these themselves.
-        notes = [note for each in findings.history.inputs for note in each.file.notes]
+        notes = [
+            note
+            for each in findings.history.inputs
+            for note in each.file.notes + each.file.warnings
+        ]
         sensors = findings.intake.sensors(findings.history.end_s)
         for quoted in notes + [each.refusal.detail for each in sensors if each.refusal]:
             text = text.replace(quoted, "")
@@ -133,3 +140,27 @@ def test_the_fleet_sorts_by_the_languages_own_numbers(replay, pseudo_language):
     with chromium() as browser, open_page(browser, url) as page:
         page.get_by_role("button").nth(1).click()
         expect(page.locator("#fleet td:nth-child(2)")).to_have_text(["1’200", "1’100", "900"])
+
+
+@pytest.mark.parametrize(
+    ("counts", "word"),
+    [((1, 21, 101), "строка"), ((2, 4, 22, 104), "строки"), ((0, 5, 11, 12, 14, 25, 111), "строк")],
+)
+def test_russian_has_three_plural_forms(counts, word):
+    for count in counts:
+        assert Wording("ru").text("counts.rows", count) == f"{count} {word}"
+
+
+def test_russian_numbers_and_dates():
+    words = Wording("ru", ZoneInfo("Asia/Omsk"))
+    assert (words.amperes(1050.9), words.percentage(0.025)) == ("1\u00a0050", "2,5\u00a0%")
+    assert words.date(NIGHT_S) == "21 июня 2025, 03:00"
+
+
+def test_the_configured_zone_is_named_and_holds_for_warnings_too(replay, caplog):
+    weather = every(60, 2, **DARK) + every(60, 1, 7200, **DARK)
+    replay.run(weather, None, "--timezone", "UTC-7", timezone="Asia/Omsk")
+    text = words_of((replay.output / "report.html").read_text("utf-8"))
+    assert "21 Jun 2025, 03:00 to 21 Jun 2025, 05:01 (Asia/Omsk)" in text
+    assert "from 21 Jun 2025, 03:01" in text
+    assert "from 2025-06-20T21:01:00Z" in caplog.text
