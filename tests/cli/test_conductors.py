@@ -9,12 +9,17 @@ def listed(capsys, *search):
 
 
 def test_it_lists_the_whole_catalogue(capsys):
-    assert len(listed(capsys)) == 114
+    assert len(listed(capsys)) == 183
 
 
 def test_a_search_forgives_spelling(capsys):
     names = [row["name"] for row in listed(capsys, "АС", "240")]
     assert names == ["AC 240/32", "AC 240/39", "AC 240/56"]
+
+
+def test_a_search_finds_other_marks_of_the_same_wire(capsys):
+    assert [row["name"] for row in listed(capsys, "АСО-400")] == ["AC 400/51"]
+    assert len(listed(capsys, "СИП")) == 6
 
 
 def test_an_entry_shows_its_source_and_what_is_unknown(capsys):

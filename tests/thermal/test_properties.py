@@ -12,13 +12,16 @@ from dlr.thermal.methods import method_names
 
 pytestmark = pytest.mark.parametrize("method", method_names())
 MANY, FEW = 3000, 120
+# The seeded spans draw on the conductors of annex А and the international ones, so that they stay
+# the same as the catalogue grows. The rest, thin wires among them, have a test of their own.
+USUAL, OTHERS = all_conductors()[:114], all_conductors()[114:]
 
 
 @cache
-def cases(count):
+def cases(count, conductors=USUAL):
     random = np.random.default_rng(738)
-    wires = dlr.Conductor.stack(all_conductors())
-    wires = wires.take(random.integers(0, len(all_conductors()), count))
+    wires = dlr.Conductor.stack(conductors)
+    wires = wires.take(random.integers(0, len(conductors), count))
     thickness_mm = random.choice([0, 0, 0, 2.5], count)
     wires = wires.with_properties(
         diameter_mm=wires.diameter_mm + 2 * thickness_mm,
@@ -170,6 +173,20 @@ def test_a_short_term_rating_ends_at_the_limit_and_errs_low(method, seed):
     rating_a = span.short_term_rating(start_c, 90, seconds)
     error_k = (span.temperature_after(start_c, rating_a, seconds) - 90)[rating_a > 0]
     assert -0.1 < error_k.min() <= error_k.max() < 0.07
+
+
+def test_thin_contact_and_covered_wires_end_at_the_limit_too(method):
+    wires, weather = cases(1000, OTHERS)
+    span = dlr.HeatBalance(wires, method, **weather)
+    steady_a = span.ampacity(90)
+    assert span.steady_temperature(steady_a)[steady_a > 0] == pytest.approx(90, abs=0.01)
+    start_c = np.random.default_rng(3).uniform(span.weather.air_temperature_c, 90)
+    seconds = column(60, 900, 7200)
+    rating_a = span.short_term_rating(start_c, 90, seconds)
+    # A thin wire in a light wind meets the step in CIGRE's Nusselt number at Re = 100, where a
+    # hair's breadth of current makes kelvins. So the error is bounded in current.
+    assert span.temperature_after(start_c, 0.998 * rating_a, seconds)[rating_a > 0].max() < 90.1
+    assert span.temperature_after(start_c, 1.002 * rating_a, seconds).min() > 89.9
 
 
 def test_a_row_has_the_same_bits_alone_as_among_others(method):
