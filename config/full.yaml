@@ -37,6 +37,7 @@ output:
 http:
   listen: 127.0.0.1:8080
   # token: …                      # to acknowledge alarms; or DLR_HTTP__TOKEN, or token_file
+  users: []                       # a token for each desk: [{name: desk 1, token_file: desk1.token}]
 
 alarms:
   approaching_pct: 90

@@ -8,9 +8,11 @@ from itertools import compress
 
 import numpy as np
 
-from dlr.alarms.alarm import SYSTEM, Alarm, Kind, urgency
+from dlr.alarms.alarm import SYSTEM, Alarm, Key, Kind, Shelf, urgency
+from dlr.alarms.board import AlarmBoard
+from dlr.alarms.causes import Causes
 from dlr.alarms.latches import Latches
-from dlr.alarms.messages import message
+from dlr.alarms.messages import Wording
 from dlr.alarms.rules import (
     ANY,
     LOAD_KINDS,
@@ -31,6 +33,9 @@ from dlr.thermal.arrays import Bools
 
 FIRST_CONNECTION_S = 10.0
 """A service that has just started has this long to connect, however short the delay is."""
+WORSE_BY_SHARE = 0.1
+"""A shelved critical alarm is raised anew once the current has grown by so much."""
+MAX_KEPT_OF_REMOVED_LINES = 1000
 
 BROKER_LOST = (SYSTEM, "broker_lost")
 IS_CRITICAL = np.array([[RULE_OF[kind].severity == "critical"] for kind in LOAD_KINDS])
@@ -40,9 +45,10 @@ class AlarmEngine:
     """Raises and clears alarms, on one thread. `standing` are those that an earlier run left."""
 
     def __init__(self, settings: Settings, fleet: Fleet, standing: Iterable[Alarm] = ()) -> None:
-        self._standing = {alarm.key: alarm for alarm in standing}
+        self.board = AlarmBoard(standing)
         self._started_s = self._connected_s = math.nan
         self._after_outage = False
+        self._now: Situation | None = None
         self._configure(settings, fleet)
 
     def evaluate(self, ratings: Ratings, broker_connected: bool = True) -> list[Alarm]:
@@ -50,36 +56,56 @@ class AlarmEngine:
         time_s = ratings.time_s
         changes = self._watch_broker(time_s, broker_connected)
         while self._orphans:
-            line, kind = self._orphans.pop()
-            changes.append(
-                self._clear(time_s, (line, kind), self._say("alarms.line_removed", line=line))
-            )
+            alarm = self._orphans.pop()
+            text = self._wording.of_removed_line(alarm.line_name or alarm.line, alarm.kind)
+            changes.append(self.board.clear(alarm.key, time_s, text))
 
-        now, line_ids = Situation(self._thresholds, ratings), self._fleet.lines.ids
+        self._now = now = Situation(self._thresholds, ratings)
+        self._causes.observe(now)
         listened_s = time_s - self._connected_s
         losses = self._loss_watch.conditions(ratings.lines, listened_s, self._after_outage)
         lost, found = _step(self._losses, time_s, *losses)
-        raised, cleared = _step(self._loads, time_s, *conditions(now))
+        self._present, gone = conditions(now)
+        raised, cleared = _step(self._loads, time_s, self._present, gone)
         news: defaultdict[int, set[str]] = defaultdict(set)
         for number, row in lost:
             news[row].add(LOSSES[number])
         for row, own in news.items():
             changes += self._announce_losses(now, row, own)
         for number, row in raised:
-            text = message(self._say, now, LOAD_KINDS[number], row, raised=True)
-            changes.append(self._raise(time_s, line_ids[row], LOAD_KINDS[number], text))
+            changes.append(self.board.raise_(self._load_alarm(now, LOAD_KINDS[number], row)))
         ends = [(LOAD_KINDS[number], row) for number, row in reversed(cleared)]
         ends += [("telemetry_lost", row) for number, row in found if LOSSES[number] == ANY]
         for kind, row in ends:
-            text = message(self._say, now, kind, row, raised=False)
-            changes.append(self._clear(time_s, (line_ids[row], kind), text))
+            text = self._wording.of_line(now, kind, row, raised=False)
+            changes.append(self.board.clear((self._fleet.lines.ids[row], kind), time_s, text))
         return changes
+
+    def review(self) -> list[Alarm]:
+        """The changes to causes and shelves that the last `evaluate` calls for."""
+        if (now := self._now) is None:
+            return []
+        time_s, row_of = now.ratings.time_s, self._fleet.lines.row_of
+        changes: list[Alarm | None] = []
+        of_removed_lines = []
+        for alarm in self.board:
+            if alarm.key == BROKER_LOST:
+                continue
+            if alarm.line not in row_of:
+                of_removed_lines.append(alarm)
+            elif alarm.stands:
+                changes.append(self._review(now, alarm, row_of[alarm.line]))
+        surplus = sorted(of_removed_lines, key=urgency)[MAX_KEPT_OF_REMOVED_LINES:]
+        changes += [self.board.expire(alarm, time_s) for alarm in surplus]
+        due = [alarm for alarm in self.board if alarm.shelf and alarm.shelf.until_s <= time_s]
+        changes += [self.board.unshelve(alarm, time_s) for alarm in due]
+        return [change for change in changes if change]
 
     def adopt(self, alarm: Alarm) -> bool:
         """Let an alarm stand that the journal has lost. It clears like any other."""
-        if alarm.key in self._standing or not self._latch(alarm):
+        if self.board.standing(alarm.key) or not self._latch(alarm):
             return False
-        self._standing[alarm.key] = alarm
+        self.board.put(self._named(alarm))
         return True
 
     def note_raised(self, alarms: Iterable[Alarm]) -> None:
@@ -90,30 +116,35 @@ class AlarmEngine:
                 place = LOAD_KINDS.index(alarm.kind), rows[alarm.line]
                 self._loads.note_raised(place, alarm.raised_s)
 
-    def active(self) -> list[Alarm]:
-        """Most urgent first. A lost broker stands for every line's lost telemetry."""
-        hidden = "telemetry_lost" if BROKER_LOST in self._standing else None
+    def listed(self) -> list[Alarm]:
+        """All on the board, most urgent first. A lost broker stands for all lost telemetry."""
+        hidden = "telemetry_lost" if self.board.standing(BROKER_LOST) else None
         return sorted(
-            (each for each in self._standing.values() if each.kind != hidden), key=urgency
+            (each for each in self.board if not (each.stands and each.kind == hidden)), key=urgency
         )
+
+    def active(self) -> list[Alarm]:
+        """Those of `listed` that have not cleared."""
+        return [alarm for alarm in self.listed() if alarm.stands]
 
     def standing(self, line: str, kind: str) -> Alarm | None:
-        return self._standing.get((line, kind))
+        return self.board.standing((line, kind))
 
-    def acknowledge(self, line: str, kind: str, by: str | None, time_s: float) -> Alarm | None:
-        """The change; None unless such an alarm waits to be acknowledged."""
-        alarm = self.standing(line, kind)
-        if alarm is None or alarm.state != "active":
-            return None
-        self._standing[alarm.key] = replace(
-            alarm, time_s=time_s, state="acknowledged", acknowledged_by=by, acknowledged_s=time_s
-        )
-        return self._standing[alarm.key]
+    def shelve(
+        self, alarm: Alarm, time_s: float, minutes: float, user: str | None, reason: str
+    ) -> Alarm | None:
+        """The change, if any. No minutes take the alarm off the shelf."""
+        if not minutes:
+            return self.board.unshelve(alarm, time_s, user)
+        row = self._fleet.lines.row_of.get(alarm.line)
+        load_a = 0.0 if row is None or not self._now else self._now.lines.load_a[row]
+        shelf = Shelf(time_s + 60 * minutes, user, reason, float(np.nan_to_num(load_a)))
+        return self.board.shelve(alarm, time_s, shelf)
 
     def reconfigure(self, settings: Settings, fleet: Fleet) -> None:
         """Lines that stay keep their alarms and delays; the next tick clears those of the rest."""
         old_row_of = self._fleet.lines.row_of
-        losses, loads, broker = self._losses, self._loads, self._broker
+        losses, loads, broker, causes = self._losses, self._loads, self._broker, self._causes
         self._configure(settings, fleet)
         kept = [line for line in fleet.lines.ids if line in old_row_of]
         rows, old_rows = (
@@ -123,6 +154,7 @@ class AlarmEngine:
         self._losses.take_over(losses, rows, old_rows)
         self._loads.take_over(loads, rows, old_rows)
         self._broker.take_over(broker, [0], [0])
+        self._causes.take_over(causes, rows, old_rows)
 
     def shift_clock(self, step_s: float) -> None:
         """Keeps the delays that are running true, after the clock was set by so much."""
@@ -132,7 +164,9 @@ class AlarmEngine:
         self._connected_s += step_s
 
     def _configure(self, settings: Settings, fleet: Fleet) -> None:
-        self._fleet, self._say = fleet, language(settings.language)
+        self._fleet, self._wording = fleet, Wording(language(settings.language), fleet)
+        self._causes = Causes(fleet, self._wording)
+        self._now = None
         self._thresholds = Thresholds(settings, fleet)
         lines, delay_s = len(fleet.lines.ids), self._thresholds.delay_s
         self._loss_watch = LossWatch(settings, fleet, delay_s)
@@ -145,7 +179,15 @@ class AlarmEngine:
         )
         delay_s = np.array([settings.alarms.delay_s])
         self._broker = Latches(delay_s, delay_s, (1,))
-        self._orphans = [each.key for each in self._standing.values() if not self._latch(each)]
+        self._orphans = [each for each in self.board if each.stands and not self._latch(each)]
+        for alarm in self.board:
+            self.board.put(self._named(alarm))
+
+    def _named(self, alarm: Alarm) -> Alarm:
+        """With its line's present name. A line that was removed keeps its last."""
+        if alarm.key == BROKER_LOST or alarm.line not in self._fleet.lines.row_of:
+            return alarm
+        return replace(alarm, line_name=self._wording.line_names.get(alarm.line))
 
     def _latch(self, alarm: Alarm) -> bool:
         """False for an alarm of a line that is not rated here."""
@@ -161,18 +203,44 @@ class AlarmEngine:
                 self._losses.set_active((LOSSES.index(loss), row))
         return alarm.kind != "broker_lost" or alarm.key == BROKER_LOST
 
+    def _review(self, now: Situation, alarm: Alarm, row: int) -> Alarm | None:
+        if alarm.kind == "telemetry_lost":
+            if (cause := self._causes.of_standing_loss(now, alarm, row)) != alarm.cause:
+                updated = alarm.changed(now.ratings.time_s, "updated")
+                return self.board.put(replace(updated, cause=cause))
+        elif self._has_grown_worse(now, alarm, row):
+            again = self._load_alarm(now, alarm.kind, row)
+            return self.board.raise_(again, is_worse=True)
+        return None
+
+    def _has_grown_worse(self, now: Situation, alarm: Alarm, row: int) -> bool:
+        is_worse = self._causes.is_outgrown(now, alarm, row)
+        # For the lesser kinds, a worse state of the line raises another kind.
+        if alarm.shelf and alarm.severity == "critical":
+            is_worse |= now.lines.load_a[row] > (1 + WORSE_BY_SHARE) * alarm.shelf.load_a
+        return is_worse and bool(self._present[LOAD_KINDS.index(alarm.kind), row])
+
     def _announce_losses(self, now: Situation, row: int, news: set[str]) -> list[Alarm]:
-        """An acknowledgement covers what was lost then, and a lost current is always news."""
-        line_id = self._fleet.lines.ids[row]
-        standing = self.standing(line_id, "telemetry_lost")
+        """Acknowledging or shelving covers what was lost then; a lost current is always news."""
+        standing = self.board.standing((self._fleet.lines.ids[row], "telemetry_lost"))
         losses = tuple(compress(LOSSES, self._losses.active[:, row].tolist()))
         if ANY not in losses:
             return []
-        if standing and standing.state == "active" and news.isdisjoint((PHASE, CURRENT.name)):
-            self._standing[standing.key] = replace(standing, losses=losses)
+        is_sounding = standing and standing.state == "active" and not standing.shelf
+        if standing and is_sounding and news.isdisjoint((PHASE, CURRENT.name)):
+            self.board.put(replace(standing, losses=losses))
             return []
-        text = message(self._say, now, "telemetry_lost", row, raised=True)
-        return [self._raise(now.ratings.time_s, line_id, "telemetry_lost", text, losses)]
+        alarm = self._line_alarm(now, "telemetry_lost", row)
+        cause = self._causes.of_loss(now, row)
+        return [self.board.raise_(replace(alarm, losses=losses, cause=cause))]
+
+    def _load_alarm(self, now: Situation, kind: Kind, row: int) -> Alarm:
+        cause, limit_a = self._causes.of_load(now, kind, row)
+        return replace(self._line_alarm(now, kind, row), cause=cause, cause_holds_to_a=limit_a)
+
+    def _line_alarm(self, now: Situation, kind: Kind, row: int) -> Alarm:
+        text = self._wording.of_line(now, kind, row, raised=True)
+        return self._named(_new(now.ratings.time_s, (self._fleet.lines.ids[row], kind), text))
 
     def _watch_broker(self, time_s: float, connected: bool) -> list[Alarm]:
         if not connected:
@@ -183,31 +251,23 @@ class AlarmEngine:
                 return []
         elif math.isnan(self._connected_s):
             self._connected_s, self._started_s = time_s, -math.inf
-            self._after_outage = BROKER_LOST in self._standing
+            self._after_outage = self.board.standing(BROKER_LOST) is not None
         if connected and self._broker.idle:
             return []
         raised, cleared = self._broker.step(
             time_s, np.array([not connected]), np.array([connected])
         )
         if raised.any():
-            return [self._raise(time_s, *BROKER_LOST, self._say("alarms.broker_lost.raised"))]
-        return (
-            [self._clear(time_s, BROKER_LOST, self._say("alarms.broker_lost.cleared"))]
-            if cleared.any()
-            else []
-        )
+            text = self._wording.of_broker(raised=True)
+            return [self.board.raise_(_new(time_s, BROKER_LOST, text))]
+        if cleared.any():
+            return [self.board.clear(BROKER_LOST, time_s, self._wording.of_broker(raised=False))]
+        return []
 
-    def _raise(
-        self, time_s: float, line: str, kind: Kind, message: str, losses: tuple[str, ...] = ()
-    ) -> Alarm:
-        alarm = Alarm(
-            time_s, line, kind, "active", RULE_OF[kind].severity, message, time_s, losses=losses
-        )
-        self._standing[alarm.key] = alarm
-        return alarm
 
-    def _clear(self, time_s: float, key: tuple[str, str], message: str) -> Alarm:
-        return replace(self._standing.pop(key), time_s=time_s, state="cleared", message=message)
+def _new(time_s: float, key: Key, message: str) -> Alarm:
+    line, kind = key
+    return Alarm(time_s, line, kind, "active", RULE_OF[kind].severity, message, raised_s=time_s)
 
 
 def _step(

@@ -1,38 +1,94 @@
 """What an alarm says: its text, filled with the figures of the tick that changed it."""
 
+import logging
+from collections import Counter
+from collections.abc import Callable, Collection
+
 import numpy as np
 
 from dlr.alarms.rules import RULE_OF, Situation
+from dlr.base.logs import Throttle
 from dlr.base.quantities import CURRENT, FLAGS, HISTORY
 from dlr.rating.fields import DECIMALS
+from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import MIN_RATING_FOR_LOADING_A
-from dlr.texts import Language
+from dlr.texts import Language, language
+
+logger = logging.getLogger(__name__)
 
 
-def message(say: Language, now: Situation, kind: str, row: int, *, raised: bool) -> str:
-    figures = Figures(say, now, kind, row)
-    case = "raised" if raised else "cleared"
-    if raised and kind == "telemetry_lost":
-        case = figures.worst_loss()
-    elif raised and (special := RULE_OF[kind].special_case) and special[1](now)[row]:
-        case = special[0]
-    elif kind in now.excess_k and np.isinf(now.excess_k[kind][row]):
-        case = "unlimited"
-    return say.filled(f"alarms.{kind}.{case}", figures)
+class Wording:
+    """Words alarms in one language. An alarm matters more than its words, so nothing raises."""
+
+    def __init__(self, say: Language, fleet: Fleet) -> None:
+        self._say, self._throttle = say, Throttle(logger)
+        lines = fleet.lines.configured
+        names = {line.id: name for line in lines if (name := " ".join((line.name or "").split()))}
+        uses = Counter(names.values())
+        self.line_names = {
+            id_: name if uses[name] == 1 else say("alarms.name_with_id", name=name, id=id_)
+            for id_, name in names.items()
+        }
+        """By id, of the lines that have a name. One that two lines share is followed by the id."""
+
+    def of_line(self, now: Situation, kind: str, row: int, *, raised: bool) -> str:
+        line_id = now.thresholds.fleet.lines.ids[row]
+        name = self.line_names.get(line_id, line_id)
+        figures = Figures(self._say, now, kind, row, name)
+        return self._or_plain(lambda: figures.message(raised=raised), name, kind, raised=raised)
+
+    def of_broker(self, *, raised: bool) -> str:
+        key = "alarms.broker_lost.raised" if raised else "alarms.broker_lost.cleared"
+        return self._or_plain(lambda: self._say(key), "MQTT", "broker_lost", raised=raised)
+
+    def of_removed_line(self, name: str, kind: str) -> str:
+        key = "alarms.line_removed"
+        return self._or_plain(lambda: self._say(key, line=name), name, kind, raised=False)
+
+    def cause(self, station_ids: Collection[str]) -> str:
+        ids = ", ".join(sorted(station_ids))
+        key = "alarms.cause.station" if len(station_ids) == 1 else "alarms.cause.stations"
+        return self._attempt(lambda: self._say(key, station=ids, stations=ids), key) or ids
+
+    def _or_plain(self, word: Callable[[], str], line: str, kind: str, *, raised: bool) -> str:
+        key = "alarms.plain_raised" if raised else "alarms.plain_cleared"
+        return (
+            self._attempt(word, kind)
+            or self._attempt(lambda: self._say(key, line=line, kind=kind), key)
+            or language()(key, line=line, kind=kind)
+        )
+
+    def _attempt(self, word: Callable[[], str], subject: str) -> str | None:
+        try:
+            return word()
+        except Exception as error:
+            self._throttle.warn(subject, f"Cannot word {subject}, so its text is plain: {error!r}")
+            return None
 
 
 class Figures:
     """What a text can name in braces: a method each, which runs only if it is named."""
 
-    def __init__(self, say: Language, now: Situation, kind: str, row: int) -> None:
-        self._say, self._now, self._kind, self._row = say, now, kind, row
+    def __init__(self, say: Language, now: Situation, kind: str, row: int, name: str) -> None:
+        self._say, self._now, self._kind, self._row, self._name = say, now, kind, row, name
         self._fleet, self._lines = now.thresholds.fleet, now.lines
 
     def __getitem__(self, name: str) -> object:
         return getattr(self, name)()
 
+    def message(self, *, raised: bool) -> str:
+        now, kind, row = self._now, self._kind, self._row
+        case = "raised" if raised else "cleared"
+        if raised and kind == "telemetry_lost":
+            case = self.worst_loss()
+        elif raised and (special := RULE_OF[kind].special_case) and special[1](now)[row]:
+            case = special[0]
+        elif kind in now.excess_k and np.isinf(now.excess_k[kind][row]):
+            case = "unlimited"
+        return self._say.filled(f"alarms.{kind}.{case}", self)
+
     def line(self) -> str:
-        return self._fleet.lines.ids[self._row]
+        return self._name
 
     def load(self) -> str:
         return self._carried(self._lines.load_a[self._row])

@@ -63,6 +63,10 @@ class Situation:
         }
         """By kind: how far each line's worst section is above the temperature that it watches."""
 
+    def load_a(self, kind: str) -> Floats:
+        """The current that a kind of alarm is judged by."""
+        return self.lines.peak_a if kind == "emergency" else self.lines.sustained_a
+
     def lasting_a(self) -> Floats:
         """A current that each line is known to carry for `time_low_s`."""
         durations_s = 60 * floats(self.thresholds.fleet.short_term_minutes)
@@ -72,6 +76,7 @@ class Situation:
 
 
 Condition: TypeAlias = Callable[[Situation], Bools]
+Current: TypeAlias = Callable[[Situation], Floats]
 
 
 @dataclass(frozen=True)
@@ -85,15 +90,20 @@ class Rule:
     """The temperature that it watches, if any."""
     special_case: tuple[str, Condition] | None = None
     """The text that it is raised with in place of `raised`, and where."""
+    limit_a: Current | None = None
+    """A current that the line can carry in this weather without the alarm."""
 
 
-def _temperature_rule(kind: str, limit_c: Callable[[FleetSections], Floats]) -> Rule:
+def _temperature_rule(
+    kind: str, limit_c: Callable[[FleetSections], Floats], limit_a: Current
+) -> Rule:
     return Rule(
         kind,
         "critical",
         present=lambda now: now.excess_k[kind] >= 0,
         gone=lambda now: now.excess_k[kind] < -now.thresholds.deadband_k,
         limit_c=limit_c,
+        limit_a=limit_a,
     )
 
 
@@ -105,6 +115,7 @@ RULES = (
         "warning",
         present=lambda now: now.lines.sustained_a >= now.approaching_a,
         gone=lambda now: now.lines.sustained_a < now.share * now.approaching_a,
+        limit_a=lambda now: now.approaching_a,
     ),
     Rule(
         "overload",
@@ -116,6 +127,7 @@ RULES = (
         gone=lambda now: now.lines.sustained_a <= now.share * now.lines.admissible_current_a,
         limit_c=lambda sections: sections.admissible_temperature_c,
         special_case=("hot", lambda now: now.lines.sustained_a <= now.lines.admissible_current_a),
+        limit_a=lambda now: now.lines.admissible_current_a,
     ),
     Rule("broker_lost", "major"),
     Rule(
@@ -124,6 +136,7 @@ RULES = (
         present=lambda now: now.lines.peak_a > now.lines.emergency_current_a,
         gone=lambda now: now.lines.peak_a <= now.share * now.lines.emergency_current_a,
         special_case=("brief", lambda now: ~(now.lines.load_a > now.lines.emergency_current_a)),
+        limit_a=lambda now: now.lines.emergency_current_a,
     ),
     Rule(
         "time_low",
@@ -131,9 +144,18 @@ RULES = (
         present=lambda now: now.lines.overload_time_s < now.thresholds.time_low_s,
         # Near a limit, one ampere moves the time from seconds to a day; so the deadband is on that.
         gone=lambda now: now.lines.load_a <= now.share * now.lasting_a(),
+        limit_a=lambda now: now.lines.admissible_current_a,
     ),
-    _temperature_rule("over_temperature", lambda sections: sections.material_temperature_c),
-    _temperature_rule("clearance", lambda sections: sections.clearance_temperature_c),
+    _temperature_rule(
+        "over_temperature",
+        lambda sections: sections.material_temperature_c,
+        lambda now: now.lines.emergency_current_a,
+    ),
+    _temperature_rule(
+        "clearance",
+        lambda sections: sections.clearance_temperature_c,
+        lambda now: now.lines.admissible_current_a,
+    ),
 )
 RULE_OF = {rule.kind: rule for rule in RULES}
 LOAD_KINDS = tuple(rule.kind for rule in RULES if rule.present)

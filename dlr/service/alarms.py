@@ -2,6 +2,7 @@
 
 import logging
 import math
+import secrets
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -11,19 +12,28 @@ import numpy as np
 import orjson
 
 from dlr.alarms import Alarm, AlarmEngine
+from dlr.alarms.alarm import Key, Target
 from dlr.io.influxdb.line_protocol import PointEncoder
-from dlr.io.storage.journal import MAX_ENTRIES, AlarmStore, Entry, Outlet
+from dlr.io.storage.journal import MAX_ENTRIES, AlarmStore, Entry, Outlet, Selection
 from dlr.io.webhook import Webhook
 from dlr.rating.fields import Fields, Texts
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import Ratings
 from dlr.settings import Settings
-from dlr.settings.base import MAX_ID_LENGTH
 
 logger = logging.getLogger(__name__)
 
 JOURNAL_FILE = "alarms.sqlite"
-POINT_FIELDS = ("state", "severity", "message", "acknowledged_by")
+POINT_FIELDS = (
+    "state",
+    "severity",
+    "message",
+    "acknowledged_by",
+    "event",
+    "cause",
+    "comment",
+    "shelved_until",
+)
 MAX_CHANGES_LOGGED = 10
 # A broker may come back with what it last saved, in which a cleared alarm is still active.
 CLEARED_REPUBLISHED_FOR_S = 3600.0
@@ -51,11 +61,10 @@ class AlarmService:
         self._prefix = settings.mqtt.prefix
         self._lock = threading.Lock()
         self._store = store = AlarmStore(settings.state_dir / JOURNAL_FILE)
-        standing = [entry.alarm for entry in store.latest() if entry.alarm.state != "cleared"]
-        self._engine = AlarmEngine(settings, fleet, standing)
-        recent = (entry.alarm for entry in reversed(store.newest(None, None, RECENT_CHANGES)))
-        self._engine.note_raised(alarm for alarm in recent if alarm.state == "active")
-        self._active = self._engine.active()
+        self._engine = AlarmEngine(settings, fleet, (entry.alarm for entry in store.latest()))
+        recent = (entry.alarm for entry in reversed(store.newest(Selection(), RECENT_CHANGES)))
+        self._engine.note_raised(alarm for alarm in recent if alarm.event == "raised")
+        self._list_anew()
         self._webhook = Webhook(
             settings.alarms.webhook_url, lambda id_: store.mark_delivered({"webhook": id_})
         )
@@ -85,7 +94,7 @@ class AlarmService:
             steady = broker_connected and not self._connection_broke
             self._was_connected, self._connection_broke = broker_connected, False
             self._time_s = ratings.time_s
-            changes = self._engine.evaluate(ratings, steady)
+            changes = self._engine.evaluate(ratings, steady) + self._engine.review()
             self._announce(changes)
             return changes
 
@@ -104,27 +113,41 @@ class AlarmService:
                     adopted.append(alarm)
             self._announce(adopted)
 
-    def acknowledge(self, line: str, kind: str, by: str | None, time_s: float) -> Alarm | None:
-        """The alarm, or None if no such alarm is active. The first acknowledgement stands."""
-        name = "".join(char if char.isprintable() else " " for char in (by or "")[:MAX_ID_LENGTH])
-        with self._lock:
-            if change := self._engine.acknowledge(line, kind, name.strip() or None, time_s):
-                self._announce([change])
-            return self._engine.standing(line, kind)
+    def acknowledge(
+        self, targets: Sequence[Target], time_s: float, user: str | None, comment: str | None = None
+    ) -> list[Alarm | None]:
+        """Each target's alarm, or None if there is none. The first acknowledgement stands."""
+        board = self._engine.board
+        return self._act(targets, lambda alarm: board.acknowledge(alarm, time_s, user, comment))
+
+    def shelve(
+        self,
+        targets: Sequence[Target],
+        time_s: float,
+        user: str | None,
+        minutes: float,
+        reason: str,
+    ) -> list[Alarm | None]:
+        """Each target's alarm, or None if there is none. No minutes take it off the shelf."""
+        engine = self._engine
+        return self._act(targets, lambda alarm: engine.shelve(alarm, time_s, minutes, user, reason))
 
     def active(self) -> list[Alarm]:
-        """What a dispatcher should see, the most urgent first. Never waits for a tick."""
+        """The alarms that have not cleared, the most urgent first. Never waits for a tick."""
         return list(self._active)
 
-    def journal(
-        self, *, line: str | None = None, before_id: int | None = None, limit: int = 100
-    ) -> list[tuple[int, Alarm]]:
-        """Changes with their ids, the newest first."""
-        return [(entry.id, entry.alarm) for entry in self._store.newest(line, before_id, limit)]
+    def listed(self) -> list[Alarm]:
+        """The same, and after them those that have cleared but are unacknowledged or shelved."""
+        return list(self._listed)
+
+    def journal(self, selection: Selection, limit: int) -> list[Entry]:
+        """Changes, the newest first."""
+        return self._store.newest(selection, limit)
 
     def reconfigure(self, settings: Settings, fleet: Fleet) -> None:
         with self._lock:
             self._engine.reconfigure(settings, fleet)
+            self._list_anew()
             self._webhook.url = settings.alarms.webhook_url
 
     def shift_clock(self, step_s: float) -> None:
@@ -150,11 +173,35 @@ class AlarmService:
             self._unpublished = deque(sorted([*again, *self._unpublished]), maxlen=MAX_ENTRIES)
             self._announce([])
 
+    def _act(
+        self, targets: Sequence[Target], change: Callable[[Alarm], Alarm | None]
+    ) -> list[Alarm | None]:
+        """Makes all the changes between two ticks, and journals them in one transaction."""
+        with self._lock:
+            alarms: list[Alarm | None] = []
+            changes: dict[Key, Alarm] = {}
+            for target in targets:
+                # An alarm that is named twice is changed once.
+                alarm = changes.get(target.key) or self._engine.board.get(target.key)
+                if alarm is None or not target.means(alarm):
+                    alarm = None
+                elif target.key not in changes and (changed := change(alarm)):
+                    alarm = changes[target.key] = changed
+                alarms.append(alarm)
+            self._announce(list(changes.values()))
+            return alarms
+
+    def _list_anew(self) -> None:
+        self._listed = self._engine.listed()
+        self._active = [alarm for alarm in self._listed if alarm.stands]
+        self.revision = secrets.token_hex(8)
+        """Differs whenever the lists do. It is set after them, so read it first."""
+
     def _announce(self, changes: Sequence[Alarm]) -> None:
         """The journal comes first, so that whatever a crash interrupts is sent at the restart."""
         entries = self._ours(self._store.append(changes))
         if changes:
-            self._active = self._engine.active()
+            self._list_anew()
             self._webhook.submit(_bodies(entries))
             self._unpublished += entries
             self._unwritten += entries
@@ -188,10 +235,10 @@ def _bodies(entries: Sequence[Entry]) -> list[tuple[int, bytes]]:
 def _points(entries: Sequence[Entry]) -> bytes:
     points = []
     for stamp_s, group in groupby(entries, key=lambda entry: entry.stamp_s):
-        alarms = [entry.alarm for entry in group]
-        tags = {key: [getattr(alarm, key) for alarm in alarms] for key in ("line", "kind")}
+        alarms = [entry.alarm.payload() for entry in group]
+        tags = {key: [alarm[key] for alarm in alarms] for key in ("line", "kind")}
         fields: Fields = {
-            name: Texts(np.arange(len(alarms)), [getattr(alarm, name) for alarm in alarms])
+            name: Texts(np.arange(len(alarms)), [alarm.get(name) for alarm in alarms])
             for name in POINT_FIELDS
         }
         points.append(PointEncoder("alarm", tags).encode(stamp_s, fields))
@@ -200,7 +247,7 @@ def _points(entries: Sequence[Entry]) -> bytes:
 
 def _log(changes: Sequence[Alarm]) -> None:
     for alarm in changes[:MAX_CHANGES_LOGGED]:
-        level = logging.WARNING if alarm.state == "active" else logging.INFO
-        logger.log(level, "Alarm %s %s: %s", alarm.kind, alarm.state, alarm.message)
+        level = logging.WARNING if alarm.event == "raised" else logging.INFO
+        logger.log(level, "Alarm %s %s: %s", alarm.kind, alarm.event, alarm.message)
     if (more := len(changes) - MAX_CHANGES_LOGGED) > 0:
         logger.warning("%d more alarms changed; see the journal", more)

@@ -10,12 +10,13 @@ from urllib.parse import SplitResult, urlsplit
 from pydantic import AfterValidator, Field, SecretStr, ValidationInfo, field_validator
 
 from dlr.base.errors import Fault, InputError
-from dlr.settings.base import Label, Model, RelativePath
+from dlr.settings.base import BLANK_IS_EMPTY, Label, Model, RelativePath
 
 MAX_SECRET_BYTES = 65_535
 MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 BUCKET_DEFAULTS = {"org": "grid", "bucket": "dlr"}
 MAX_PORT = 65_535
+MAX_USERS = 1000
 
 
 def _read_secret(file: Path) -> SecretStr:
@@ -212,10 +213,39 @@ class InfluxDb(Model):
         return None
 
 
+class User(Model):
+    """A desk or a person, under whose name the journal records what the token does."""
+
+    name: Label
+    token_file: TokenFile | None = None
+    token: TokenOrFile = None
+
+    @field_validator("token")
+    @classmethod
+    def _required(cls, token: object, info: ValidationInfo) -> object:
+        if token is None and _is_omitted("token_file", info):
+            raise ValueError("expected this or `token_file`")
+        return token
+
+
 class Http(Model):
     listen: Annotated[str, AfterValidator(_listen_address)] = "127.0.0.1:8080"
     token_file: TokenFile | None = None
     token: TokenOrFile = None
+    users: Annotated[tuple[User, ...], BLANK_IS_EMPTY, Field(max_length=MAX_USERS)] = ()
+
+    @field_validator("users")
+    @classmethod
+    def _told_apart(cls, users: tuple[User, ...], info: ValidationInfo) -> tuple[User, ...]:
+        if len({user.name for user in users}) < len(users):
+            raise ValueError("expected each name once")
+        if len({info.data.get("token"), *(user.token for user in users)}) <= len(users):
+            raise ValueError("expected a token of its own for each user, unlike `http.token` too")
+        return users
+
+    @property
+    def has_tokens(self) -> bool:
+        return bool(self.token or self.users)
 
     @property
     def host(self) -> str:

@@ -9,14 +9,16 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dlr.rating.ratings import Snapshot
-from dlr.web.api import alarms, lines, status
-from dlr.web.api.answers import error_responses
+from dlr.web.api import access, alarm_actions, alarms, journal, lines, status
+from dlr.web.api.answers import described_faults, error_responses
+from dlr.web.api.ignored import IgnoredParameters
 from dlr.web.health import health_routes
 from dlr.web.history import History
 from dlr.web.metrics import Metrics
 from dlr.web.page import add_page
 from dlr.web.view import ServiceView
 
+API_PREFIX = "/api/v1"
 SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -45,11 +47,14 @@ class WebApp:
             redoc_url=None,
         )
         app.state.view, app.state.history = view, self._history
-        app.state.line_json = self._line_json
+        app.state.line_json, app.state.gate = self._line_json, access.Gate()
+        app.add_middleware(IgnoredParameters, prefix=API_PREFIX)
         app.add_middleware(SecurityHeaders)
-        for routes in (lines, alarms, status):
+        for routes in (lines, alarms, journal, alarm_actions, access, status):
             app.include_router(
-                routes.router, prefix="/api/v1", responses=error_responses({422: "A bad parameter"})
+                routes.router,
+                prefix=API_PREFIX,
+                responses=error_responses({422: "A bad parameter"}),
             )
         app.include_router(health_routes(view.health))
         app.include_router(self._metrics.routes())
@@ -62,10 +67,10 @@ class WebApp:
         self._metrics.tick_seconds.observe(tick_seconds)
 
 
-async def _refuse_bad_request(_request: Request, error: RequestValidationError) -> Response:
+async def _refuse_bad_request(request: Request, error: RequestValidationError) -> Response:
     """Answers a bad parameter with a sentence in `detail`, as every other error does."""
-    faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}." for each in error.errors())
-    return JSONResponse({"detail": " ".join(faults)}, 422)
+    detail = described_faults(request.app.state.view.settings, error.errors())
+    return JSONResponse({"detail": detail}, 422)
 
 
 class SecurityHeaders:

@@ -50,6 +50,8 @@ SWEEP_INTERVAL_S = 0.25
 ROOM_POLL_S = 0.01
 ACCEPT_RETRY_S = 0.1
 MAX_REQUEST_BYTES = 64 * 1024
+"""Besides a body whose length is declared."""
+MAX_BODY_BYTES = 2 << 20
 STATE_KEY = "dlr.connection"
 NO_LINGER = struct.pack("ii", 1, 0)
 
@@ -122,7 +124,7 @@ class Connection(asyncio.Protocol):
             await send(message)
 
         self._running_requests += 1
-        self._request_bytes = 0
+        self._request_bytes = -_declared_body_bytes(scope)
         try:
             with suppress(ClientDisconnect):
                 await app(scope, watched_receive, watched_send)
@@ -135,10 +137,11 @@ class Connection(asyncio.Protocol):
         self._http.connection_made(transport)
 
     def data_received(self, data: bytes) -> None:
-        self._request_bytes += len(data)
         if self._request_bytes > MAX_REQUEST_BYTES:
             self.drop()  # uvicorn would go on parsing a body that has long been refused
             return
+        # Counted after the check, as one read may bring a head and much of its body.
+        self._request_bytes += len(data)
         try:
             self._http.data_received(data)
         except Exception as error:
@@ -159,6 +162,13 @@ class Connection(asyncio.Protocol):
         self.unsent_bytes = 0
         self._lost.set()
         self._http.connection_lost(exc)
+
+
+def _declared_body_bytes(scope: Scope) -> int:
+    headers = dict(scope["headers"])
+    if b"transfer-encoding" in headers:  # tiny chunks are costly to parse
+        return 0
+    return min(int(headers.get(b"content-length", 0)), MAX_BODY_BYTES)
 
 
 def watch_requests(app: ASGIApp) -> ASGIApp:

@@ -2,26 +2,13 @@
 
 from typing import Protocol, runtime_checkable
 
-from dlr.alarms import Alarm
 from dlr.io.influxdb.sink import SinkStatus
 from dlr.rating.forecast import LineForecast
 from dlr.rating.ratings import Snapshot
 from dlr.settings import Settings
 from dlr.telemetry.status import SensorStatus
+from dlr.web.api.alarm_view import AlarmView
 from dlr.web.health import Health
-
-
-class AlarmView(Protocol):
-    def active(self) -> list[Alarm]:
-        """The alarms that have not cleared, the most urgent first."""
-
-    def journal(
-        self, *, line: str | None, before_id: int | None, limit: int
-    ) -> list[tuple[int, Alarm]]:
-        """Changes of alarms with their journal ids, the newest first."""
-
-    def acknowledge(self, line: str, kind: str, by: str | None, time_s: float) -> Alarm | None:
-        """Acknowledges an alarm and returns it, or None if there is no such alarm."""
 
 
 class ServiceView(Protocol):

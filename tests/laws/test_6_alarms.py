@@ -7,6 +7,7 @@ from itertools import cycle
 import pytest
 
 from dlr.alarms import AlarmEngine
+from dlr.alarms.alarm import Target
 from tests.support.alarms import ServiceWatch, Watch, states
 from tests.support.daemon import Daemon, wait_for_message
 from tests.support.grids import BREEZE, NIGHT_S, Bench, line
@@ -83,7 +84,9 @@ def test_a_further_loss_is_a_new_alarm_though_the_first_was_acknowledged(
 ):
     with ServiceWatch(tmp_path) as watch:
         watch.run(60, 500, {"air_temperature_c": 25})
-        first = watch.alarms.acknowledge("L1", "telemetry_lost", "desk 1", NIGHT_S + 60)
+        (first,) = watch.alarms.acknowledge(
+            [Target("L1", "telemetry_lost")], NIGHT_S + 60, "desk 1"
+        )
         if restarted:
             watch.alarms.close()
             watch.open_service()

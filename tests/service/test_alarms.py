@@ -2,21 +2,29 @@
 
 import json
 
+from dlr.alarms.alarm import Target
 from dlr.io.influxdb import InfluxWriter
+from dlr.io.storage.journal import Selection
 from dlr.settings.connections import InfluxDb
 from tests.support.alarms import ServiceWatch, states
 from tests.support.grids import NIGHT_S, line
 from tests.support.mock_http import NEVER_ANSWER, MockHttp, Reply
 from tests.support.waiting import wait_until
 
+OVERLOAD = [Target("L1", "overload")]
+
+
+def journal_of(watch):
+    return [entry.alarm for entry in reversed(watch.alarms.journal(Selection(), 100))]
+
 
 def test_an_acknowledgement_says_who_and_when_and_the_first_stands(tmp_path):
     with ServiceWatch(tmp_path) as watch:
         desk = watch.alarms
-        assert desk.acknowledge("L1", "overload", "desk 1", NIGHT_S) is None
+        assert desk.acknowledge(OVERLOAD, NIGHT_S, "desk 1") == [None]
         watch.run(60, 950)
-        first = desk.acknowledge("L1", "overload", "desk\n1\ud800", NIGHT_S + 55)
-        assert desk.acknowledge("L1", "overload", "desk 2", NIGHT_S + 56) == first
+        (first,) = desk.acknowledge(OVERLOAD, NIGHT_S + 55, "desk 1")
+        assert desk.acknowledge(OVERLOAD, NIGHT_S + 56, "desk 2") == [first]
         assert watch.published[2:] == [
             {
                 "topic": "dlr/alarm/L1/overload",
@@ -29,9 +37,11 @@ def test_an_acknowledgement_says_who_and_when_and_the_first_stands(tmp_path):
                 "raised_at": "2025-06-20T21:00:30Z",
                 "acknowledged_by": "desk 1",
                 "acknowledged_at": "2025-06-20T21:00:55Z",
+                "event": "acknowledged",
+                "user": "desk 1",
             }
         ]
-        assert desk.journal(limit=1) == [(3, first)]
+        assert journal_of(watch)[2:] == [first]
         watch.run(120, 500)
         assert [alarm.acknowledged_by for alarm in watch.run(60, 950)] == [None, None]
 
@@ -39,7 +49,7 @@ def test_an_acknowledgement_says_who_and_when_and_the_first_stands(tmp_path):
 def test_a_restart_raises_nothing_anew(tmp_path):
     with ServiceWatch(tmp_path) as watch:
         watch.run(60, 950)
-        watch.alarms.acknowledge("L1", "overload", "desk 1", NIGHT_S + 55)
+        watch.alarms.acknowledge(OVERLOAD, NIGHT_S + 55, "desk 1")
         before = watch.alarms.active()
     with ServiceWatch(tmp_path) as watch:
         watch.at_s = 100
@@ -78,7 +88,7 @@ def test_a_connection_that_keeps_breaking_between_ticks_is_lost(tmp_path):
         for _ in range(60):
             watch.alarms.broker_reconnected()
             watch.run(10, None, None)
-        assert states(alarm for _, alarm in watch.alarms.journal()) == ["broker_lost active"]
+        assert states(journal_of(watch)) == ["broker_lost active"]
 
 
 def test_ticks_go_on_while_the_webhook_hangs_and_it_hears_all_after_a_restart(tmp_path):
@@ -102,10 +112,10 @@ def test_changes_within_a_second_are_all_in_influxdb(tmp_path, influxdb):
     line_id = 'ВЛ 110, "a"=\\b %s'
     with ServiceWatch(tmp_path, lines=[line(id=line_id)], alarms={"delay_s": 0}) as watch:
         watch.run(10, 850)
-        watch.alarms.acknowledge(line_id, "approaching", 'desk "1"', NIGHT_S + 0.5)
+        watch.alarms.acknowledge([Target(line_id, "approaching")], NIGHT_S + 0.5, 'desk "1"')
         watch.at_s = 1
         watch.run(10, 500)
-        journal = [alarm for _, alarm in reversed(watch.alarms.journal())]
+        journal = journal_of(watch)
     writer = InfluxWriter(InfluxDb(**influxdb.settings))
     assert not writer.write(b"".join(watch.points)).problem
     writer.close()

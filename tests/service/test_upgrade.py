@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import time_machine
 
+from dlr.io.storage.journal import Selection
 from dlr.rating.fields import line_fields, records
 from dlr.service.daemon import Service
 from dlr.settings import load_settings
@@ -33,7 +34,7 @@ def test_it_opens_whole(tmp_path, starts):
                 service.receive(f"dlr/current/{line_id}", b"%d" % current_a, now_s, False)
             service.run_tick(now_s)
             rows = records(line_fields(service.latest.fleet, service.latest.ratings.lines))
-            alarms, journal = service.alarms.active(), service.alarms.journal()
+            alarms, journal = service.alarms.active(), service.alarms.journal(Selection(), 100)
             forecast_c = service.forecast("overloaded").air_temperature_c
 
     def column(key):

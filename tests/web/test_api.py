@@ -9,7 +9,7 @@ from dlr.base.times import iso_time
 from dlr.io.influxdb.sink import SinkStatus
 from dlr.io.mqtt.ratings import rating_messages
 from dlr.rating.fields import equipment_fields, line_fields, section_fields
-from dlr.web.api import alarms, models, status
+from dlr.web.api import alarms, journal, models, status
 from tests.support.grids import line, section
 from tests.web.rig import DARK_BREEZE, TOKEN
 
@@ -23,7 +23,7 @@ ANSWERS = {
     "lines/L1/forecast": models.Forecast,
     "lines/L1/what-if?current_a=1300": models.WhatIf,
     "alarms": alarms.AlarmList,
-    "alarms/journal": alarms.Journal,
+    "alarms/journal": journal.Journal,
     "sensors": status.SensorList,
 }
 
@@ -46,7 +46,14 @@ def test_every_answer_has_the_shape_that_is_described(serve):
         assert described.model_dump(exclude_unset=True) == response.json(), path
     paths = rig.http.get(f"{rig.url}/openapi.json").json()["paths"]
     asked = {"/api/v1/" + path.partition("?")[0].replace("L1", "{id}") for path in ANSWERS}
-    others = {"/api/v1/alarms/{line}/{kind}/ack", "/healthz", "/readyz", "/metrics"}
+    with_token = (
+        "alarms/{line}/{kind}/ack",
+        "alarms/{line}/{kind}/shelve",
+        "alarms/ack",
+        "alarms/shelve",
+        "user",
+    )
+    others = {"/healthz", "/readyz", "/metrics", *(f"/api/v1/{path}" for path in with_token)}
     assert set(paths) == asked | others
 
 

@@ -1,11 +1,13 @@
 """The alarm journal in SQLite, from which the active alarms are restored at a restart."""
 
 import logging
+import math
 import sqlite3
 import threading
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -16,7 +18,9 @@ from dlr.io.storage.database import GuardedStore, open_database
 
 logger = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 1 has the same tables, and alarms with fewer fields and kinds. It is read as it is, and
+renumbered with the first new entry, so an upgrade on a full disk loses nothing."""
 MAX_ENTRIES = 100_000
 MAX_ID = 2**63 - 1
 # A stamp further ahead than this means that the clock was set back, and stamps then follow it.
@@ -27,7 +31,7 @@ TABLES = """
         stamp_s INTEGER NOT NULL,
         line TEXT NOT NULL,
         kind TEXT NOT NULL,
-        cleared INTEGER NOT NULL,
+        cleared INTEGER NOT NULL,  -- and neither shelved nor waiting to be acknowledged
         alarm BLOB NOT NULL  -- JSON
     );
     CREATE INDEX journal_by_alarm ON journal (line, kind, id);
@@ -37,6 +41,7 @@ SUPERSEDED = """EXISTS (
     SELECT 1 FROM journal later
     WHERE later.line = journal.line AND later.kind = journal.kind AND later.id > journal.id
 )"""
+TIME_S = "json_extract(CAST(alarm AS TEXT), '$.time_s')"
 ALARM_JSON = TypeAdapter(Alarm)
 
 Outlet: TypeAlias = Literal["mqtt", "points", "webhook"]
@@ -49,8 +54,42 @@ class Entry(NamedTuple):
     alarm: Alarm
 
 
+@dataclass(frozen=True)
+class Selection:
+    """Which entries to read; by default all."""
+
+    line: str | None = None
+    kinds: Sequence[str] = ()
+    since_s: float = -math.inf
+    until_s: float = math.inf
+    """The first time that is left out."""
+    before_id: int = MAX_ID
+
+    def admits(self, entry: Entry) -> bool:
+        alarm = entry.alarm
+        return (
+            entry.id < self.before_id
+            and self.line in (None, alarm.line)
+            and (not self.kinds or alarm.kind in self.kinds)
+            and self.since_s <= alarm.time_s < self.until_s
+        )
+
+    def as_sql(self) -> tuple[str, list[Any]]:
+        """The same as `admits`: a condition, and its parameters."""
+        terms: dict[str, Sequence[Any]] = {"id < ?": [min(self.before_id, MAX_ID)]}
+        if self.line is not None:
+            terms["line = ?"] = [self.line]
+        if kinds := sorted(set(self.kinds)):
+            terms[f"kind IN ({', '.join('?' * len(kinds))})"] = kinds
+        if math.isfinite(self.since_s) or math.isfinite(self.until_s):
+            # The stamp is near the time, and spares most rows the reading of their JSON.
+            terms["stamp_s BETWEEN ? AND ?"] = [self.since_s - 1, self.until_s + MAX_STAMP_LEAD_S]
+            terms[f"{TIME_S} >= ? AND {TIME_S} < ?"] = [self.since_s, self.until_s]
+        return " AND ".join(terms), [value for values in terms.values() for value in values]
+
+
 class AlarmStore(GuardedStore[sqlite3.Connection]):
-    """A thread-safe journal of the newest alarm changes, and the last of each active alarm.
+    """A thread-safe journal of the newest alarm changes, and the last of each that is not closed.
 
     Once it is open, no disk error raises: entries then wait in memory.
     """
@@ -93,24 +132,17 @@ class AlarmStore(GuardedStore[sqlite3.Connection]):
             self._damage.expire()
             return entries
 
-    def newest(self, line: str | None, before_id: int | None, limit: int) -> list[Entry]:
-        before_id = MAX_ID if before_id is None else max(min(before_id, MAX_ID), 0)
-        limit = max(min(limit, MAX_ID), 0)
-        of_line = "" if line is None else "AND line = :line"
+    def newest(self, selection: Selection, limit: int) -> list[Entry]:
+        condition, parameters = selection.as_sql()
         with self._lock:
-            stored = self._select(
-                f"id < :before {of_line} ORDER BY id DESC LIMIT :limit",
-                {"before": before_id, "line": line, "limit": limit},
-            )
-            waiting = [
-                e for e in self._unsaved if e.id < before_id and line in (None, e.alarm.line)
-            ]
+            stored = self._select(f"{condition} ORDER BY id DESC LIMIT ?", [*parameters, limit])
+            waiting = [entry for entry in self._unsaved if selection.admits(entry)]
             return sorted(waiting + stored, reverse=True)[:limit]
 
     def undelivered(self, outlet: Outlet) -> list[Entry]:
         """The entries that an earlier run did not deliver to an outlet, the oldest first."""
         with self._lock:
-            return self._select("id > :id ORDER BY id", {"id": self._delivered.get(outlet, 0)})
+            return self._select("id > ? ORDER BY id", [self._delivered.get(outlet, 0)])
 
     def mark_delivered(self, last_ids: dict[Outlet, int]) -> None:
         with self._lock:
@@ -142,7 +174,7 @@ class AlarmStore(GuardedStore[sqlite3.Connection]):
         entry = self._latest[alarm.key] = Entry(self._last_id, stamp_s, alarm)
         return entry
 
-    def _select(self, condition: str, parameters: dict[str, Any]) -> list[Entry]:
+    def _select(self, condition: str, parameters: Sequence[Any]) -> list[Entry]:
         if self._disk is not None:
             with self._guarding_disk():
                 query = f"SELECT id, stamp_s, alarm FROM journal WHERE {condition}"
@@ -161,6 +193,7 @@ class AlarmStore(GuardedStore[sqlite3.Connection]):
                 db.executemany("REPLACE INTO journal VALUES (?, ?, ?, ?, ?, ?)", map(_row, entries))
                 db.executemany("REPLACE INTO delivered VALUES (?, ?)", self._delivered.items())
                 if entries:
+                    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
                     db.execute(
                         f"DELETE FROM journal WHERE id <= ? AND (cleared OR {SUPERSEDED})",
                         (self._last_id - self._max_entries,),
@@ -187,8 +220,8 @@ class AlarmStore(GuardedStore[sqlite3.Connection]):
 
 def _row(entry: Entry) -> tuple[int, int, str, str, bool, bytes]:
     alarm = entry.alarm
-    cleared = alarm.state == "cleared"
-    return entry.id, entry.stamp_s, alarm.line, alarm.kind, cleared, ALARM_JSON.dump_json(alarm)
+    text = ALARM_JSON.dump_json(alarm, exclude_defaults=True)
+    return entry.id, entry.stamp_s, alarm.line, alarm.kind, alarm.is_closed, text
 
 
 def _entries(rows: sqlite3.Cursor) -> list[Entry]:

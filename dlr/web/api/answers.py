@@ -1,6 +1,7 @@
 """What the routes share: the latest tick and its age, paging, and JSON."""
 
 import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 from urllib.parse import urlencode
@@ -18,6 +19,7 @@ from dlr.web.view import ServiceView
 Record: TypeAlias = dict[str, Any]
 
 MAX_COUNT = 2**31
+MAX_FAULTS_TOLD = 5
 
 
 def json_response(body: Record, headers: dict[str, str] | None = None) -> Response:
@@ -40,6 +42,41 @@ def page_error(
     """An error whose `detail` the page shows: a text in the configured language, names quoted."""
     quoted = {placeholder: repr(name) for placeholder, name in names.items()}
     return HTTPException(status, language(settings.language)(key, **quoted), headers)
+
+
+def refusal(
+    settings: Settings,
+    status: int,
+    text: str,
+    headers: dict[str, str] | None = None,
+    **values: object,
+) -> HTTPException:
+    """An error whose `detail` is one of the texts `refusals`, in the configured language."""
+    return HTTPException(status, language(settings.language)(f"refusals.{text}", **values), headers)
+
+
+def described_faults(settings: Settings, faults: Sequence[Mapping[str, Any]]) -> str:
+    """The first few of pydantic's errors, each as the value's name and what is expected."""
+    say = language(settings.language)
+    texts = say.table("refusals.fault")
+    sentences = []
+    for fault in faults[:MAX_FAULTS_TOLD]:
+        key = fault["type"] if fault["type"] in texts else "other"
+        expected = say(f"refusals.fault.{key}", message=fault["msg"], **_limits(fault))
+        name = ".".join(map(str, fault["loc"])) or "body"
+        sentences.append(say("refusals.bad_value", name=name, fault=expected))
+    return " ".join(sentences)
+
+
+def _limits(fault: Mapping[str, Any]) -> dict[str, object]:
+    """What pydantic says of a constraint, with whole numbers and choices fit for any language."""
+    limits = dict(fault.get("ctx", {}))
+    for name, limit in limits.items():
+        if isinstance(limit, float) and limit.is_integer():
+            limits[name] = int(limit)
+        elif name == "expected":
+            limits[name] = limit.replace(" or ", ", ")
+    return limits
 
 
 async def _view(request: Request) -> ServiceView:
@@ -89,7 +126,8 @@ LatestTick = Annotated[Tick, Depends(_required_tick)]
 def url_with(request: Request, **changes: int) -> str:
     """The request's URL with some parameters changed; relative, so it works behind a proxy."""
     name = request.url.path.rpartition("/")[2]
-    return f"{name}?{urlencode({**request.query_params, **changes})}"
+    query = {key: request.query_params.getlist(key) for key in request.query_params}
+    return f"{name}?{urlencode(query | changes, doseq=True)}"
 
 
 def link_header(next_url: str | None) -> dict[str, str]:

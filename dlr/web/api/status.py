@@ -13,6 +13,9 @@ from dlr.alarms import Severity
 from dlr.base.times import iso_time
 from dlr.rating.fields import REGIMES
 from dlr.telemetry.status import SensorStatus
+from dlr.texts import language
+from dlr.web.api.alarm_view import AlarmView
+from dlr.web.api.alarms import IS_IN_LIST, ListName
 from dlr.web.api.answers import (
     LatestTick,
     Paging,
@@ -64,12 +67,21 @@ class Status(BaseModel):
     lines: int
     regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
     fallback_lines: int
-    alarms: dict[Severity, int]
-    unacknowledged: int
+    alarms: dict[Severity, int] = Field(description="That have not cleared, shelved or not")
+    unacknowledged: int = Field(description="Of `alarms`")
+    open_alarms: dict[Severity, int] = Field(description="As in `alarms?state=open`")
+    unacknowledged_alarms: dict[Severity, int] = Field(
+        description="As in `alarms?state=unacknowledged`"
+    )
+    shelved_alarms: int
+    alarm_revision: str = Field(description="Differs whenever any list of alarms does")
     broker_connected: bool
     problems: list[str]
     short_term_minutes: list[int]
-    token_set: bool
+    token_set: bool = Field(description="Alarms can be acknowledged and shelved")
+    users_set: bool
+    language: str
+    timezone: str
     simulated: bool
     demo_token: str | None = Field(default=None, description="Only `dlr demo` gives its token")
 
@@ -77,26 +89,44 @@ class Status(BaseModel):
 @router.get("/status", tags=["health"], response_model=Status)
 def get_status(view: View) -> Response:
     """How old the ratings are, how many lines and alarms there are of each kind, and what fails."""
-    tick, health, alarms = latest_tick(view), view.health(), view.alarms.active()
+    tick, health, settings = latest_tick(view), view.health(), view.settings
     lines = tick.snapshot.ratings.lines if tick else None
     regimes = Counter(lines.regime.tolist() if lines else ())
-    severities = Counter(alarm.severity for alarm in alarms)
     fields = known(
-        lines=len(view.settings.lines),
+        lines=len(settings.lines),
         regimes={name: regimes[code] for code, name in enumerate(REGIMES) if name},
         fallback_lines=int(np.count_nonzero(~lines.good)) if lines else 0,
-        alarms={severity: severities[severity] for severity in get_args(Severity)},
-        unacknowledged=sum(alarm.state == "active" for alarm in alarms),
+        **_alarm_counts(view.alarms),
         broker_connected=health.broker_connected,
-        problems=health.problems,
-        short_term_minutes=view.settings.short_term_minutes,
-        token_set=view.settings.http.token is not None,
+        problems=list(map(language(settings.language).translated, health.problems)),
+        short_term_minutes=settings.short_term_minutes,
+        token_set=settings.http.has_tokens,
+        users_set=bool(settings.http.users),
+        language=settings.language,
+        timezone=settings.timezone,
         simulated=isinstance(view, DemoView),
         demo_token=view.demo_token if isinstance(view, DemoView) else None,
     )
     # An open page loads itself again when this header differs from its own language.
-    headers = {"Dlr-Language": view.settings.language}
+    headers = {"Dlr-Language": settings.language}
     return json_response((tick.freshness if tick else {"stale": True}) | fields, headers)
+
+
+def _alarm_counts(alarms: AlarmView) -> Record:
+    revision, listed = alarms.revision, alarms.listed()
+
+    def by_severity(name: ListName | None) -> dict[str, int]:
+        counts = Counter(alarm.severity for alarm in filter(IS_IN_LIST[name], listed))
+        return {severity: counts[severity] for severity in get_args(Severity)}
+
+    return {
+        "alarms": by_severity(None),
+        "unacknowledged": sum(alarm.state == "active" for alarm in listed),
+        "open_alarms": by_severity("open"),
+        "unacknowledged_alarms": by_severity("unacknowledged"),
+        "shelved_alarms": sum(map(IS_IN_LIST["shelved"], listed)),
+        "alarm_revision": revision,
+    }
 
 
 @router.get(

@@ -11,15 +11,15 @@ import pytest
 
 from dlr.alarms import Alarm
 from dlr.base.errors import InputError
-from dlr.io.storage.journal import AlarmStore
+from dlr.io.storage.journal import AlarmStore, Selection
 
 
 def change(time_s, state="active", line="L1"):
     return Alarm(time_s, line, "overload", state, "major", "Ток 950 A.", raised_s=time_s)
 
 
-def times(store, line=None, before_id=None, limit=100):
-    return [entry.alarm.time_s for entry in store.newest(line, before_id, limit)]
+def times(store, limit=100, **selection):
+    return [entry.alarm.time_s for entry in store.newest(Selection(**selection), limit)]
 
 
 def execute(path, statement):
@@ -71,9 +71,9 @@ def test_changes_never_share_a_stamp_even_across_a_restart(path):
 
 
 def test_a_newer_format_is_refused_and_left_alone(path):
-    execute(path, "PRAGMA user_version = 2")
+    execute(path, "PRAGMA user_version = 3")
     before = path.read_bytes()
-    with pytest.raises(InputError, match="alarm journal has format 2"):
+    with pytest.raises(InputError, match="alarm journal has format 3"):
         AlarmStore(path)
     assert path.read_bytes() == before
 

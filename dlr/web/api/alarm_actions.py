@@ -1,0 +1,209 @@
+"""The routes that change alarms: acknowledging and shelving, of one or of many."""
+
+import time
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, TypeVar
+
+from fastapi import APIRouter, Depends, Request, Response
+from pydantic import AfterValidator, AwareDatetime, BaseModel, Field, ValidationError
+
+from dlr import alarms
+from dlr.alarms.alarm import Target
+from dlr.settings.base import MAX_ID_LENGTH
+from dlr.web.api.access import TOKEN_ERRORS, Admitted, Caller
+from dlr.web.api.alarms import Alarm
+from dlr.web.api.answers import (
+    View,
+    described_faults,
+    error_responses,
+    json_response,
+    page_error,
+    refusal,
+)
+from dlr.web.server import MAX_BODY_BYTES
+from dlr.web.view import ServiceView
+
+MAX_ALARMS = 10_000
+MAX_SHELF_MINUTES = 1440
+MAX_BODY_BYTES_FOR_ONE = 4096
+
+router = APIRouter(prefix="/alarms", tags=["alarms"], responses=error_responses(TOKEN_ERRORS))
+
+
+def _on_one_line(text: str | None) -> str | None:
+    return "".join(char if char.isprintable() else " " for char in text or "").strip() or None
+
+
+Name = Annotated[str | None, Field(max_length=100), AfterValidator(_on_one_line)]
+Remark = Annotated[str | None, Field(max_length=500), AfterValidator(_on_one_line)]
+
+
+class Action(BaseModel):
+    EXAMPLE: ClassVar[str]
+
+    by: Name = Field(default=None, description="Who acts; counts only with the shared token")
+
+
+class Acknowledgement(Action):
+    EXAMPLE = '{"by": "night desk", "comment": "Seen"}'
+
+    comment: Remark = None
+
+
+class Shelving(Action):
+    EXAMPLE = '{"minutes": 60, "reason": "Station under repair"}'
+
+    minutes: float = Field(ge=0, le=MAX_SHELF_MINUTES, strict=True, description="0 unshelves")
+    reason: Remark = Field(default=None, description="Needed unless `minutes` is 0")
+
+
+class AlarmName(BaseModel):
+    line: str = Field(max_length=MAX_ID_LENGTH)
+    kind: str = Field(max_length=MAX_ID_LENGTH)
+
+
+class ChosenAlarm(AlarmName):
+    raised_at: AwareDatetime | None = Field(
+        default=None, description="Given, an alarm that was raised at another time is left alone"
+    )
+
+    def target(self) -> Target:
+        return Target(self.line, self.kind, self.raised_at.timestamp() if self.raised_at else None)
+
+
+Chosen = Annotated[list[ChosenAlarm], Field(max_length=MAX_ALARMS, fail_fast=True)]
+
+
+class AcknowledgementOfMany(Acknowledgement):
+    EXAMPLE = '{"alarms": [{"line": "L1", "kind": "overload"}], "comment": "Seen"}'
+
+    alarms: Chosen
+
+
+class ShelvingOfMany(Shelving):
+    EXAMPLE = '{"alarms": [{"line": "L1", "kind": "overload"}], "minutes": 60, "reason": "Repair"}'
+
+    alarms: Chosen
+
+
+class Outcome(BaseModel):
+    alarms: list[Alarm]
+    not_found: list[AlarmName]
+
+
+ActionT = TypeVar("ActionT", bound=Action)
+
+
+def _body(model: type[ActionT], max_bytes: int) -> Any:
+    """Reads the body once the token is checked. FastAPI would read one of any size before."""
+
+    async def read(request: Request, view: View, _caller: Admitted) -> ActionT:
+        body = bytearray()
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > max_bytes:
+                raise refusal(view.settings, 413, "too_large", bytes=max_bytes)
+        try:
+            return model.model_validate_json(body or b"{}")
+        except ValidationError as error:
+            fault = described_faults(view.settings, error.errors(include_input=False))
+            raise refusal(
+                view.settings, 422, "bad_body", example=model.EXAMPLE, fault=fault
+            ) from None
+
+    return Depends(read)
+
+
+def _described(body: type[Action], answer: type[BaseModel]) -> dict[str, Any]:
+    """A route's part of the OpenAPI description."""
+    schema = body.model_json_schema()
+    if parts := schema.pop("$defs", None):  # a reference to these would not resolve
+        schema["properties"]["alarms"]["items"] = parts[ChosenAlarm.__name__]
+    errors = {413: "The body is too large"} | ({} if parts else {404: "No such alarm"})
+    return {
+        "response_model": answer,
+        "responses": error_responses(errors),
+        "openapi_extra": {"requestBody": {"content": {"application/json": {"schema": schema}}}},
+    }
+
+
+@router.post("/{line}/{kind}/ack", **_described(Acknowledgement, Alarm))
+def acknowledge(
+    line: str,
+    kind: str,
+    view: View,
+    caller: Admitted,
+    body: Annotated[Acknowledgement, _body(Acknowledgement, MAX_BODY_BYTES_FOR_ONE)],
+) -> Response:
+    """Acknowledge an alarm, even one that has cleared. A second time changes nothing."""
+    (alarm,) = _acknowledge(view, caller, body, [Target(line, kind)])
+    return _answer_for_one(view, line, kind, alarm)
+
+
+@router.post("/ack", **_described(AcknowledgementOfMany, Outcome))
+def acknowledge_many(
+    view: View,
+    caller: Admitted,
+    body: Annotated[AcknowledgementOfMany, _body(AcknowledgementOfMany, MAX_BODY_BYTES)],
+) -> Response:
+    """Acknowledge many alarms at once. One that is not found does not hold up the rest."""
+    targets = [each.target() for each in body.alarms]
+    return _answer_for_many(targets, _acknowledge(view, caller, body, targets))
+
+
+@router.post("/{line}/{kind}/shelve", **_described(Shelving, Alarm))
+def shelve(
+    line: str,
+    kind: str,
+    view: View,
+    caller: Admitted,
+    body: Annotated[Shelving, _body(Shelving, MAX_BODY_BYTES_FOR_ONE)],
+) -> Response:
+    """Take an alarm off the page's list for a time. It stays in the journal, MQTT and InfluxDB."""
+    (alarm,) = _shelve(view, caller, body, [Target(line, kind)])
+    return _answer_for_one(view, line, kind, alarm)
+
+
+@router.post("/shelve", **_described(ShelvingOfMany, Outcome))
+def shelve_many(
+    view: View,
+    caller: Admitted,
+    body: Annotated[ShelvingOfMany, _body(ShelvingOfMany, MAX_BODY_BYTES)],
+) -> Response:
+    """Shelve many alarms at once."""
+    targets = [each.target() for each in body.alarms]
+    return _answer_for_many(targets, _shelve(view, caller, body, targets))
+
+
+def _acknowledge(
+    view: ServiceView, caller: Caller, body: Acknowledgement, targets: Sequence[Target]
+) -> list[alarms.Alarm | None]:
+    user = caller.recorded_as(body.by, view.settings.http)
+    return view.alarms.acknowledge(targets, time.time(), user, body.comment)
+
+
+def _shelve(
+    view: ServiceView, caller: Caller, body: Shelving, targets: Sequence[Target]
+) -> list[alarms.Alarm | None]:
+    if body.minutes and not body.reason:
+        raise refusal(view.settings, 422, "no_reason")
+    user = caller.recorded_as(body.by, view.settings.http)
+    return view.alarms.shelve(targets, time.time(), user, body.minutes, body.reason or "")
+
+
+def _answer_for_one(
+    view: ServiceView, line: str, kind: str, alarm: alarms.Alarm | None
+) -> Response:
+    if alarm is None:
+        raise page_error(view.settings, 404, "page.error.no_such_alarm", line=line, kind=kind)
+    return json_response(alarm.payload())
+
+
+def _answer_for_many(targets: Sequence[Target], found: Sequence[alarms.Alarm | None]) -> Response:
+    missing = [target for target, alarm in zip(targets, found, strict=True) if alarm is None]
+    return json_response(
+        {
+            "alarms": [alarm.payload() for alarm in found if alarm],
+            "not_found": [{"line": target.line, "kind": target.kind} for target in missing],
+        }
+    )

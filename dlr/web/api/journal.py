@@ -1,0 +1,117 @@
+"""The route that reads the alarm journal, as JSON or as CSV for a spreadsheet."""
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+
+from dlr.io.storage.journal import MAX_ID, Entry, Selection
+from dlr.settings import Settings
+from dlr.tables.spreadsheet_text import defused
+from dlr.web.api.alarm_view import AlarmView
+from dlr.web.api.alarms import Alarm, Kinds
+from dlr.web.api.answers import View, json_response, link_header, refusal, url_with
+
+DEFAULT_ENTRIES = 100
+MAX_ENTRIES = 1000
+"""Read at once, so that a tick never waits long for the journal."""
+COLUMNS = (
+    *("id", "time", "line", "line_name", "kind", "severity", "event", "state", "user", "message"),
+    *("cause", "raised_at", "cleared_at", "acknowledged_at", "acknowledged_by", "comment"),
+    *("shelved_until", "shelved_by", "shelve_reason"),
+)
+TIME_COLUMNS = ("time", "raised_at", "cleared_at", "acknowledged_at", "shelved_until")
+CSV_HEADERS = {"Content-Disposition": 'attachment; filename="alarm-journal.csv"'}
+TIME_MEANS = "ISO 8601; without an offset, in the configured `timezone`"
+
+router = APIRouter(prefix="/alarms", tags=["alarms"])
+
+
+class JournalEntry(Alarm):
+    id: int
+
+
+class Journal(BaseModel):
+    next: str | None = Field(description="Older entries, as a relative URL; else null")
+    entries: list[JournalEntry]
+
+
+@router.get("/journal", response_model=Journal, responses={200: {"content": {"text/csv": {}}}})
+def get_journal(
+    *,
+    view: View,
+    request: Request,
+    line: str | None = None,
+    kind: Kinds = None,
+    since: Annotated[str, Query(description=f"The first time to give. {TIME_MEANS}")] = "",
+    until: Annotated[str, Query(description=f"The first time to leave out. {TIME_MEANS}")] = "",
+    before_id: Annotated[int, Query(ge=0, le=MAX_ID)] = MAX_ID,
+    limit: Annotated[
+        int | None, Query(ge=1, le=MAX_ENTRIES, description="Left out: 100, or as CSV all")
+    ] = None,
+    format_: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
+) -> Response:
+    """Every change of an alarm, the newest first."""
+    settings = view.settings
+    since_s = _time_s(settings, "since", since) if since else -math.inf
+    until_s = _time_s(settings, "until", until) if until else math.inf
+    selection = Selection(line, kind or (), since_s, until_s, before_id)
+    if format_ == "csv":
+        batches = [view.alarms.journal(selection, limit)] if limit else _all(view.alarms, selection)
+        content = _csv(batches, ZoneInfo(settings.timezone))
+        return StreamingResponse(content, media_type="text/csv", headers=CSV_HEADERS)
+    limit = limit or DEFAULT_ENTRIES
+    found = view.alarms.journal(selection, limit + 1)
+    next_url = url_with(request, before_id=found[limit - 1].id) if len(found) > limit else None
+    entries = [{"id": entry.id, **entry.alarm.payload()} for entry in found[:limit]]
+    return json_response({"next": next_url, "entries": entries}, link_header(next_url))
+
+
+def _time_s(settings: Settings, name: str, text: str) -> float:
+    # The plus of an offset arrives as a space, unless it was percent-encoded.
+    text = re.sub(r"(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$", r"\1+\2", text)
+    try:
+        time = datetime.fromisoformat(text)
+        return time.replace(tzinfo=time.tzinfo or ZoneInfo(settings.timezone)).timestamp()
+    except ValueError:
+        raise refusal(settings, 422, "bad_time", name=name, timezone=settings.timezone) from None
+
+
+def _all(alarms: AlarmView, selection: Selection) -> Iterator[list[Entry]]:
+    while entries := alarms.journal(selection, MAX_ENTRIES):
+        yield entries
+        selection = replace(selection, before_id=entries[-1].id)
+
+
+def _csv(batches: Iterable[list[Entry]], zone: ZoneInfo) -> Iterator[bytes]:
+    # Without the byte order mark, Excel garbles Cyrillic.
+    yield codecs.BOM_UTF8 + _csv_rows([COLUMNS])
+    for entries in batches:
+        yield _csv_rows(_row(entry, zone) for entry in entries)
+
+
+def _csv_rows(rows: Iterable[Iterable[str]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
+
+
+def _row(entry: Entry, zone: ZoneInfo) -> list[str]:
+    cells = {"id": str(entry.id)}
+    for name, text in entry.alarm.payload().items():
+        if name in TIME_COLUMNS:
+            cells[name] = datetime.fromisoformat(text).astimezone(zone).isoformat()
+        else:
+            # Where the decimal mark is a comma, a spreadsheet starts a cell at each semicolon.
+            cells[name] = ";".join(map(defused, text.split(";")))
+    return [cells.get(name, "") for name in COLUMNS]
