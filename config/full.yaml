@@ -7,6 +7,12 @@ timezone: UTC                     # for people, such as Europe/Moscow
 method: sto
 short_term_minutes: [15, 60]
 
+firm:                             # the promise of the firm ratings
+  minutes: 60
+  risk_pct: 1
+  worst_excess_k: 20
+  method: ieee738                 # holds by this method too; left out: each section's own alone
+
 mqtt:
   url: mqtt://localhost:1883      # mqtts:// for TLS
   client_id: dlr
@@ -143,6 +149,7 @@ lines:
         admissible_a: {-20: 1200, 20: 1100, 40: 1000}   # by air temperature
   - id: L2                        # its sections are in sections_file
     voltage_kv: 110
+    static_rating_a: {-20: 780, 25: 605, 40: 490}       # or by air temperature
 
 conductors:
   - name: Example 200/30          # invented: take yours from the maker's data sheet

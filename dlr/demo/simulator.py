@@ -89,7 +89,8 @@ class Simulator:
 
     def currents_a(self, time_s: float) -> Floats:
         """An entry for each line."""
-        static_a = static_rating_a(self._fleet, fallback_air_temperature_c(self._fleet, time_s))
+        air_c = fallback_air_temperature_c(self._fleet, time_s)
+        static_a = static_rating_a(self._fleet, air_c, np.full(len(self._fleet.lines.ids), air_c))
         return static_a * self._mean_load * (1 + 0.15 * _wander(time_s, self._line_phases))
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dlr.rating.fleet import FleetSections
+from dlr.rating.fleet import Wires
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Flat, Floats
 from dlr.thermal.balance import HeatFlows
@@ -16,30 +16,30 @@ class FleetBalance:
     """Every section in its own weather."""
 
     def __init__(
-        self, sections: FleetSections, weather: Weather, admissible_cap_a: Floats | float = np.inf
+        self, wires: Wires, weather: Weather, admissible_cap_a: Floats | float = np.inf
     ) -> None:
         self.weather, self._admissible_cap_a = weather, admissible_cap_a
-        self._sections = sections
+        self.wires = wires
         self._terms = [
             group.method(group.span, weather.take(group.rows), group.options)
-            for group in sections.groups
+            for group in wires.groups
         ]
         self._shape = weather.shape
         self._flat: dict[tuple[int, ...], list[Flat]] = {}
 
     @cached_property
     def admissible_current_a(self) -> Floats:
-        own_a = self.solve(solvers.ampacity_a, self._sections.admissible_temperature_c)
+        own_a = self.solve(solvers.ampacity_a, self.wires.admissible_temperature_c)
         return np.minimum(own_a, self._admissible_cap_a)
 
     @cached_property
     def emergency_current_a(self) -> Floats:
-        return self.solve(solvers.ampacity_a, self._sections.emergency_temperature_c)
+        return self.solve(solvers.ampacity_a, self.wires.emergency_temperature_c)
 
     def short_term_ratings_a(self, start_c: Floats, durations_s: Floats) -> Floats:
         """To the emergency temperature. The last axis but one runs over the durations."""
         shape = (len(durations_s), *start_c.shape)
-        limit_c = self._sections.emergency_temperature_c
+        limit_c = self.wires.emergency_temperature_c
         ratings_a = self.solve(solvers.short_term_ratings_a, start_c, limit_c, *durations_s)
         return np.moveaxis(ratings_a.reshape(shape), 0, -2)
 
@@ -47,13 +47,16 @@ class FleetBalance:
         joule_w_m = self.joule_w_m(temperature_c, current_a)
         surface_c = self.solve(lambda terms, at_c: terms.surface_temperature_c(at_c), temperature_c)
         core_excess_k = self.solve(lambda terms, heat: terms.radial_km_w * heat, joule_w_m)
+        factor = self.weather.cooling_factor
         return HeatFlows(
             joule_w_m=joule_w_m,
             solar_w_m=self.solve(
                 lambda terms, at_c: terms.solar_w_m + np.zeros_like(at_c), surface_c
             ),
-            convection_w_m=self.solve(lambda terms, at_c: terms.convection_w_m(at_c), surface_c),
-            radiation_w_m=self.solve(lambda terms, at_c: terms.radiation_w_m(at_c), surface_c),
+            convection_w_m=factor
+            * self.solve(lambda terms, at_c: terms.convection_w_m(at_c), surface_c),
+            radiation_w_m=factor
+            * self.solve(lambda terms, at_c: terms.radiation_w_m(at_c), surface_c),
             surface_temperature_c=surface_c,
             core_temperature_c=temperature_c + core_excess_k,
         )
@@ -68,7 +71,7 @@ class FleetBalance:
     def solve(self, solver: Callable[..., Floats], *arguments: Floats | float) -> Floats:
         """`solver(terms, *arguments)`, each argument being a number or an entry a section."""
         shape = np.broadcast_shapes(self._shape, *map(np.shape, arguments))
-        groups, terms = self._sections.groups, self._flat_terms(shape)
+        groups, terms = self.wires.groups, self._flat_terms(shape)
         if len(groups) == 1:
             return terms[0].solve(solver, *arguments)
         parts = [
@@ -87,6 +90,6 @@ class FleetBalance:
         if shape not in self._flat:
             self._flat[shape] = [
                 Flat(terms, shape[:-1] + group.span.subconductors.shape)
-                for group, terms in zip(self._sections.groups, self._terms, strict=True)
+                for group, terms in zip(self.wires.groups, self._terms, strict=True)
             ]
         return self._flat[shape]

@@ -69,6 +69,7 @@ def carried(state: State, old: ElementIds, fleet: Fleet, new: ElementIds, initia
         of_line(np.fmax, state.sections.temperature_c, old_line, line),
         np.ones(line.size),
         most_spent(state.sections.allowance, old_line, line),
+        np.zeros(line.size),
     )
     pieces = most_spent(state.equipment, old_piece_line, piece_line)
     return State(
@@ -84,6 +85,14 @@ def shifted(state: State, step_s: float) -> State:
     skipped_s = lines.skipped_s + max(step_s, 0.0) * ~np.isnan(lines.time_s)
     times_s = {"time_s": lines.time_s + step_s, "tick_s": lines.tick_s + step_s}
     return replace(state, lines=replace(lines, skipped_s=skipped_s, **times_s))
+
+
+def after_a_stop(state: State, fleet: Fleet, last_watched_s: float) -> State:
+    """Nothing is known of the wind while a line had no ticks, so its level starts anew."""
+    if not (stopped := state.lines.tick_s < last_watched_s).any():
+        return state
+    level_ms = state.sections.wind_level_ms * ~stopped[fleet.sections.line]
+    return replace(state, sections=replace(state.sections, wind_level_ms=level_ms))
 
 
 def _lines_of(element_ids: ElementIds, elements: Sequence[str]) -> Indices:

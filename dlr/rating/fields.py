@@ -60,9 +60,14 @@ class Field:
     """True for a field that is never unknown."""
 
 
-def _short_term(fleet: Fleet, ratings: Any) -> dict[str, Floats]:
-    minutes = enumerate(fleet.short_term_minutes)
-    return {f"rating_{each}min_a": ratings.short_term_a[..., row, :] for row, each in minutes}
+def _by_minutes(attribute: str, prefix: str, meaning: str) -> Field:
+    """A field for each of `short_term_minutes`."""
+
+    def value(fleet: Fleet, ratings: Any) -> dict[str, Floats]:
+        minutes, ratings_a = enumerate(fleet.short_term_minutes), getattr(ratings, attribute)
+        return {f"{prefix}_{each}min_a": ratings_a[..., row, :] for row, each in minutes}
+
+    return Field(attribute, Level.ALL, meaning, np.minimum, value)
 
 
 def _weather(name: str, meaning: str) -> Field:
@@ -82,7 +87,7 @@ FIELDS = (
     Field("conductor_temperature_c", Level.WIRE, "As computed", np.maximum),
     Field("admissible_current_a", Level.ALL, "May flow for any time", np.minimum, always=True),
     Field("emergency_current_a", Level.ALL, "May flow in an overload", np.minimum, always=True),
-    Field("short_term_a", Level.ALL, "May flow for some minutes", np.minimum, _short_term),
+    _by_minutes("short_term_a", "rating", "May flow for some minutes"),
     Field("overload_time_s", Level.ALL, "How long this current may go on", np.minimum),
     Field("current_a", Level.ALL, "Of the largest fresh phase"),
     Field("loading_pct", Level.ALL, "The current over the admissible current"),
@@ -140,6 +145,16 @@ FIELDS = (
         "Needs `voltage_kv`",
         value=lambda fleet, own: _power_mva(fleet, own.emergency_current_a),
     ),
+    Field(
+        "firm_admissible_current_a",
+        Level.ALL,
+        "May be loaded to for `firm.minutes`, though the wind drops",
+        np.minimum,
+        always=True,
+    ),
+    _by_minutes("firm_short_term_a", "firm_rating", "For some minutes, in the worst weather"),
+    Field("firm_overload_time_s", Level.ALL, "The overload time in the worst weather", np.minimum),
+    Field("table_rating_a", Level.LINE, "With no wind, in the present air; if none is configured"),
 )
 
 

@@ -1,13 +1,13 @@
 """The configured lines as arrays, built once so that a tick needs no loop over them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dlr.rating.equipment import FleetEquipment
+from dlr.rating.equipment import FleetEquipment, RatingCurves
 from dlr.settings import Settings
 from dlr.settings.grid import Line, Section
 from dlr.survey import Survey
@@ -61,6 +61,35 @@ class MethodGroup:
     options: Options
 
 
+@dataclass(frozen=True)
+class Wires:
+    """What a heat balance needs of some sections."""
+
+    groups: Sequence[MethodGroup]
+    admissible_temperature_c: Floats
+    emergency_temperature_c: Floats
+
+    def part(self, rows: Indices) -> "Wires":
+        numbers, groups = np.arange(self.admissible_temperature_c.size), []
+        for group in self.groups:
+            if (own := np.flatnonzero(np.isin(rows, numbers[group.rows]))).size:
+                places = np.searchsorted(numbers[group.rows], rows[own])
+                span, options = group.span.take(places), group.options.take(places)
+                groups.append(MethodGroup(group.method, own, span, options))
+        limits_c = self.admissible_temperature_c[rows], self.emergency_temperature_c[rows]
+        return Wires(groups, *limits_c)
+
+    def by_method(self, method: type[Method]) -> "Wires":
+        """The same wires by one method. Those that have it already keep their options."""
+        groups = [
+            each
+            if each.method is method
+            else replace(each, method=method, options=method.options({}))
+            for each in self.groups
+        ]
+        return replace(self, groups=groups)
+
+
 class FleetStations:
     """The stations as arrays."""
 
@@ -87,6 +116,9 @@ class FleetSections:
             dtype=np.intp,
         ).reshape(-1, widest)
         """A row of station numbers for each set, filled up with repeats."""
+        ages_s = floats([station.max_age_s for station in settings.stations])
+        self.max_age_s: Floats = self.of_stations(np.maximum, ages_s)
+        """Of the station that may report least often."""
 
         self.length_km = _column(sections, "length_km")
         self.azimuth_deg = _column(sections, "azimuth_deg")
@@ -128,6 +160,7 @@ class FleetSections:
             settings.method_of(line, section) for line in lines for section in line.sections
         ]
         self.groups = list(self._method_groups(sections))
+        self.wires = Wires(self.groups, limits.admissible_c, limits.emergency_c)
         self.group_of, self.place_in_group = np.zeros((2, len(sections)), dtype=np.intp)
         for number, group in enumerate(self.groups):
             self.group_of[group.rows] = number
@@ -184,7 +217,8 @@ class FleetLines:
         self.first_section = np.cumsum(counts) - counts
         self._end_section = np.cumsum(counts)
         self.voltage_kv = _column(lines, "voltage_kv")
-        self.given_static_rating_a = _column(lines, "static_rating_a")
+        self.has_static_rating = np.array([bool(line.static_rating_a) for line in lines], bool)
+        self.given_static_rating_a = RatingCurves([line.static_rating_a or 0.0 for line in lines])
         self.direct_current = np.array([line.direct_current for line in lines], dtype=bool)
 
     def section_rows(self, line: int) -> slice:
@@ -196,11 +230,15 @@ class Fleet:
 
     def __init__(self, settings: Settings, lines: Sequence[Line] | None = None) -> None:
         lines = settings.lines if lines is None else lines
-        self.fallback = settings.fallback
+        self.fallback, self.firm = settings.fallback, settings.firm
         self.short_term_minutes = settings.short_term_minutes
         self.stations = FleetStations(settings)
         self.lines = FleetLines(lines)
         self.sections = FleetSections(settings, lines)
+        self.firm_wires = [wires := self.sections.wires]
+        """The sections by each method that the firm ratings hold for."""
+        if self.firm.method and set(self.sections.methods) != {self.firm.method}:
+            self.firm_wires.append(wires.by_method(method_named(self.firm.method)))
         self.links = FleetLinks(self.sections, self.stations)
         self.equipment = FleetEquipment(lines)
         self.element_labels = self.sections.ids + self.equipment.labels

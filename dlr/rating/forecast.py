@@ -8,6 +8,7 @@ import numpy as np
 from dlr.base.quantities import AIR_TEMPERATURE, FLAGS
 from dlr.base.times import HOUR_S
 from dlr.rating.balance import FleetBalance
+from dlr.rating.firm import WorstCase
 from dlr.rating.fleet import Fleet
 from dlr.rating.readings import StationReadings
 from dlr.rating.steady import steady_ratings
@@ -28,6 +29,8 @@ class HourlyRatings(Rows):
 
     admissible_current_a: Floats
     emergency_current_a: Floats
+    firm_admissible_current_a: Floats
+    """Relies on no wind at all, whatever is forecast."""
     air_temperature_c: Floats
     """The warmest along the line."""
     fallback: Bools
@@ -56,13 +59,16 @@ def hourly_ratings(fleet: Fleet, hours_s: Floats, readings: StationReadings) -> 
     for offset_s in SUN_SAMPLES_S:
         flux_wm2 = np.maximum(flux_wm2, solar_flux_wm2(fleet, hours_s + offset_s, unmeasured))
     in_full_sun = replace(weather.at_conductor, solar_flux_wm2=flux_wm2)
-    balance = FleetBalance(fleet.sections, in_full_sun, weather.admissible_cap_a)
+    balance = FleetBalance(fleet.sections.wires, in_full_sun, weather.admissible_cap_a)
 
-    lines = steady_ratings(fleet, balance).lines
+    _, equipment, lines = steady_ratings(fleet, balance)
+    worst = WorstCase.of_hours(fleet, hours_s, in_full_sun)
+    firm_a = fleet.by_line(np.minimum, worst.floor_a(), worst.equipment(equipment).admissible_a)
     lacking = fleet.by_line(np.bitwise_or, weather.assumed | weather.missing)
     return HourlyRatings(
         admissible_current_a=lines.admissible_a,
         emergency_current_a=lines.emergency_a,
+        firm_admissible_current_a=np.minimum(firm_a, lines.admissible_a),
         air_temperature_c=fleet.by_line(np.maximum, in_full_sun.air_temperature_c),
         fallback=(lacking & FLAGS[AIR_TEMPERATURE.name]).astype(bool),
     )

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from dlr.base.quantities import FLAGS, WIND_SPEED
 from dlr.rating.balance import FleetBalance
 from dlr.rating.fields import FIELDS
+from dlr.rating.firm import WorstCase
 from dlr.rating.fleet import Fleet
 from dlr.rating.state import Allowance, State
-from dlr.rating.steady import Currents, static_rating_a
+from dlr.rating.steady import Currents, static_rating_a, table_rating_a
 from dlr.rating.timeline import moment
 from dlr.rating.weather import SectionWeather, fallback_air_temperature_c
 from dlr.settings import Settings
@@ -39,6 +40,9 @@ class ElementRatings(Rows):
     short_term_a: Floats
     """Its last axis but one runs over the fleet's `short_term_minutes`."""
     overload_time_s: Floats
+    firm_admissible_current_a: Floats
+    firm_short_term_a: Floats
+    firm_overload_time_s: Floats
 
     @property
     def loading_pct(self) -> Floats:
@@ -81,6 +85,8 @@ class LineRatings(ThermalRatings):
     limiting_element: Indices
     """The element with the lowest admissible current, as a number in `Fleet.element_labels`."""
     static_rating_a: Floats
+    table_rating_a: Floats
+    """NaN where the static rating is configured."""
     peak_a: Floats
     """The load, or a larger reading since the last tick."""
     sustained_a: Floats
@@ -126,7 +132,9 @@ def rate_sections(
     fleet: Fleet,
     weather: SectionWeather,
     balance: FleetBalance,
+    worst: WorstCase,
     *,
+    firm_wind_ms: Floats,
     current_a: Floats,
     load_a: Floats,
     temperature_c: Floats,
@@ -140,18 +148,33 @@ def rate_sections(
     limit_c = fleet.sections.emergency_temperature_c
     temperature_c = np.where(np.isnan(load_a), np.nan, temperature_c)
     remaining_s = allowance.remaining_s(OVERLOAD_ALLOWANCE_S)
-    time_to_limit_s = balance.solve(solvers.time_to_limit_s, temperature_c, load_a, limit_c)
     durations_s = 60 * floats(fleet.short_term_minutes)
-    thermal_a = balance.short_term_ratings_a(temperature_c, durations_s)
     lasts = remaining_s[:, np.newaxis] >= durations_s[:, np.newaxis]
-    ceiling_a = either(lasts, np.inf, balance.admissible_current_a[:, np.newaxis])
+
+    def to_limit_s(in_weather: FleetBalance) -> Floats:
+        return in_weather.solve(solvers.time_to_limit_s, temperature_c, load_a, limit_c)
+
+    def thermal_a(in_weather: FleetBalance) -> Floats:
+        return in_weather.short_term_ratings_a(temperature_c, durations_s)
+
+    def within_allowance_a(short_term_a: Floats, admissible_a: Floats) -> Floats:
+        return np.minimum(short_term_a, either(lasts, np.inf, admissible_a[:, np.newaxis]))
+
+    time_to_limit_s = to_limit_s(balance)
+    overload_time_s = np.minimum(time_to_limit_s, remaining_s)
+    short_term_a = within_allowance_a(thermal_a(balance), balance.admissible_current_a)
+    firm_a = np.minimum(worst.admissible_a(firm_wind_ms), balance.admissible_current_a)
+    firm_short_term_a = within_allowance_a(worst.least(thermal_a), firm_a)
     return SectionRatings(
         current_a=current_a,
         load_a=load_a,
         admissible_current_a=balance.admissible_current_a,
         emergency_current_a=balance.emergency_current_a,
-        short_term_a=np.minimum(thermal_a, ceiling_a),
-        overload_time_s=np.minimum(time_to_limit_s, remaining_s),
+        short_term_a=short_term_a,
+        overload_time_s=overload_time_s,
+        firm_admissible_current_a=firm_a,
+        firm_short_term_a=np.minimum(firm_short_term_a, short_term_a),
+        firm_overload_time_s=np.minimum(worst.least(to_limit_s), overload_time_s),
         conductor_temperature_c=temperature_c,
         time_to_limit_s=time_to_limit_s,
         missing=weather.missing | missing,
@@ -167,26 +190,37 @@ def rate_sections(
 def rate_equipment(
     fleet: Fleet,
     steady: Currents,
+    firm: Currents,
     current_a: Floats,
     load_a: Floats,
     allowance: Allowance,
 ) -> ElementRatings:
     """Equipment may carry its emergency current for its allowance, and no more for any time."""
-    admissible_a, emergency_a = steady
     remaining_s = allowance.remaining_s(fleet.equipment.emergency_duration_s)
-    lost = np.isnan(load_a)
     lasts = remaining_s[:, np.newaxis] >= 60.0 * np.c_[list(fleet.short_term_minutes)]
-    short_term_a = np.where(lasts, emergency_a[:, np.newaxis], admissible_a[:, np.newaxis])
-    overloaded_s = np.where(load_a > emergency_a, 0.0, remaining_s)
-    overload_time_s = np.where(load_a > admissible_a, overloaded_s, OVERLOAD_ALLOWANCE_S)
+
+    def short_term_a(ratings: Currents) -> Floats:
+        admissible_a, emergency_a = (each[:, np.newaxis] for each in ratings)
+        rating_a = np.where(lasts, emergency_a, admissible_a)
+        return np.where(np.isnan(load_a[:, np.newaxis]), np.nan, rating_a)
+
     return ElementRatings(
         current_a=current_a,
         load_a=load_a,
-        admissible_current_a=admissible_a,
-        emergency_current_a=emergency_a,
-        short_term_a=np.where(lost[:, np.newaxis], np.nan, short_term_a),
-        overload_time_s=np.where(lost, np.nan, overload_time_s),
+        admissible_current_a=steady.admissible_a,
+        emergency_current_a=steady.emergency_a,
+        short_term_a=short_term_a(steady),
+        overload_time_s=equipment_overload_time_s(steady, load_a, remaining_s),
+        firm_admissible_current_a=firm.admissible_a,
+        firm_short_term_a=short_term_a(firm),
+        firm_overload_time_s=equipment_overload_time_s(firm, load_a, remaining_s),
     )
+
+
+def equipment_overload_time_s(ratings: Currents, load_a: Floats, remaining_s: Floats) -> Floats:
+    overloaded_s = np.where(load_a > ratings.emergency_a, 0.0, remaining_s)
+    time_s = np.where(load_a > ratings.admissible_a, overloaded_s, OVERLOAD_ALLOWANCE_S)
+    return np.where(np.isnan(load_a), np.nan, time_s)
 
 
 def _losses_kw(
@@ -227,6 +261,7 @@ def rate_lines(
 
     first = fleet.lines.first_section
     load_a, fallback_air_c = sections.load_a[:, first], fallback_air_temperature_c(fleet, times_s)
+    air_c = fleet.by_line(np.maximum, sections.weather.air_temperature_c)
     return LineRatings(
         **values,
         current_a=sections.current_a[:, first],
@@ -237,7 +272,6 @@ def rate_lines(
         limiting_element=fleet.lowest_element(
             sections.admissible_current_a, equipment.admissible_current_a
         ),
-        static_rating_a=np.array(
-            [static_rating_a(fleet, each) for each in fallback_air_c.tolist()]
-        ),
+        static_rating_a=static_rating_a(fleet, fallback_air_c, air_c),
+        table_rating_a=table_rating_a(fleet, air_c),
     )

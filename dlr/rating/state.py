@@ -83,6 +83,8 @@ class SectionState(Rows):
     borrowed: Floats
     """1 where that is another wire's temperature, so that the steady one counts if it is higher."""
     allowance: Allowance
+    wind_level_ms: Floats
+    """What the firm rating has come to rely on."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,12 @@ class State(Rows):
         of_lines = (np.nan, np.nan, np.nan, 0.0, Past.UNSEEN, record_lost)
         return cls(
             LineState(*(np.full(len(fleet.lines.ids), each, dtype=float) for each in of_lines)),
-            SectionState(np.full(sections, np.nan), np.zeros(sections), Allowance.full(sections)),
+            SectionState(
+                np.full(sections, np.nan),
+                np.zeros(sections),
+                Allowance.full(sections),
+                np.zeros(sections),
+            ),
             Allowance.full(len(fleet.equipment.labels)),
         )
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from dlr.base.quantities import CURRENT, FLAGS, HISTORY
 from dlr.rating.anti_icing import anti_icing_current_a
 from dlr.rating.balance import FleetBalance
+from dlr.rating.firm import WorstCase, firm_wind
 from dlr.rating.fleet import Fleet
 from dlr.rating.load import line_load
 from dlr.rating.ratings import Ratings, RatingsBlock, rate_equipment, rate_lines, rate_sections
@@ -44,7 +45,7 @@ def ticks(
     stations = stacked([each.stations for each in readings])
     currents = stacked([each.lines for each in readings])
     weather = section_weather(fleet, times_s, stations)
-    balance = FleetBalance(fleet.sections, weather.at_conductor, weather.admissible_cap_a)
+    balance = FleetBalance(fleet.sections.wires, weather.at_conductor, weather.admissible_cap_a)
     steady = steady_ratings(fleet, balance)
     load, overlooked, line_state = line_load(times_s, currents, state.lines)
 
@@ -52,7 +53,7 @@ def ticks(
     # The wire feels the wind as it comes, where the ratings take its mean.
     felt = least_cooling(fleet, stations, (RECENT, EARLIER), balance.weather, rated=False).weather
     temperature_c = conductor_temperatures_c(
-        FleetBalance(fleet.sections, felt),
+        FleetBalance(fleet.sections.wires, felt),
         section_load,
         overlooked.take(line) if overlooked.seconds.any() else None,
         state.sections,
@@ -72,12 +73,16 @@ def ticks(
             np.logical_and, section_allowance.refilled, equipment_allowance.refilled
         ),
     )
+    worst = WorstCase.of_ticks(fleet, times_s, balance.weather)
+    wind = firm_wind(fleet, stations, weather, section_load.step_s, state.sections.wind_level_ms)
     no_phase = ~currents.complete * np.uint16(FLAGS[CURRENT.name])
     no_past = in_doubt * np.uint16(FLAGS[HISTORY])
     sections = rate_sections(
         fleet,
         weather,
         balance,
+        worst,
+        firm_wind_ms=wind.speed_ms,
         current_a=currents.current_a[:, line],
         load_a=section_load.load_a,
         temperature_c=temperature_c,
@@ -90,6 +95,7 @@ def ticks(
     equipment = rate_equipment(
         fleet,
         steady.equipment,
+        worst.equipment(steady.equipment),
         currents.current_a[:, fleet.equipment.line],
         equipment_load.load_a,
         equipment_allowance,
@@ -101,7 +107,7 @@ def ticks(
     borrowed = state.sections.borrowed * np.isnan(section_load.load_a).all(axis=0)
     state = State(
         replace(line_state, past=past[-1]),
-        SectionState(temperature_c[-1], borrowed, moment(section_allowance, -1)),
+        SectionState(temperature_c[-1], borrowed, moment(section_allowance, -1), wind.level_ms[-1]),
         moment(equipment_allowance, -1),
     )
     return RatingsBlock(times_s, sections, equipment, lines), state

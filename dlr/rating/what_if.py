@@ -7,10 +7,10 @@ import numpy as np
 from dlr.rating.balance import FleetBalance
 from dlr.rating.fields import REGIMES
 from dlr.rating.fleet import Fleet
-from dlr.rating.ratings import Snapshot, rate_equipment
+from dlr.rating.ratings import Snapshot, equipment_overload_time_s
 from dlr.rating.steady import Currents
 from dlr.thermal import solvers
-from dlr.thermal.arrays import Floats
+from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.balance import HeatFlows
 from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S, regime
 
@@ -47,16 +47,14 @@ def what_if(snapshot: Snapshot, line_row: int, current_a: float) -> WhatIf | Non
     to_limit_s = balance.solve(solvers.time_to_limit_s, start_c, current_a, limit_c)
     allowed_s = state.sections.allowance.take(rows).remaining_s(OVERLOAD_ALLOWANCE_S)
 
-    pieces = np.flatnonzero(snapshot.fleet.equipment.line == line_row)[np.newaxis]
-    rated, load_a = ratings.equipment.take(pieces), np.full(pieces.shape, current_a)
-    equipment = rate_equipment(
-        fleet,
+    pieces = snapshot.fleet.equipment.rows_of(line_row)
+    rated = ratings.equipment.take(pieces)
+    equipment_s = equipment_overload_time_s(
         Currents(rated.admissible_current_a, rated.emergency_current_a),
-        load_a,
-        load_a,
-        state.equipment.take(pieces),
+        floats(current_a),
+        state.equipment.take(pieces).remaining_s(fleet.equipment.emergency_duration_s),
     )
-    times_s = np.append(np.minimum(to_limit_s, allowed_s), equipment.overload_time_s)
+    times_s = np.append(np.minimum(to_limit_s, allowed_s), equipment_s)
     ratings_a = np.append(ratings.sections.admissible_current_a[rows], rated.admissible_current_a)
 
     length_s = np.clip(1.5 * to_limit_s.min(), MIN_CURVE_S, MAX_CURVE_S)
@@ -89,4 +87,4 @@ def _line_alone(snapshot: Snapshot, line_row: int) -> tuple[Fleet, FleetBalance]
     lines = snapshot.fleet.lines
     fleet = Fleet(snapshot.settings.for_lines([lines.configured[line_row]]))
     weather = snapshot.ratings.sections.weather.take(lines.section_rows(line_row))
-    return fleet, FleetBalance(fleet.sections, weather)
+    return fleet, FleetBalance(fleet.sections.wires, weather)

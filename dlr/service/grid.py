@@ -10,7 +10,7 @@ import numpy as np
 from dlr.alarms import Alarm
 from dlr.base.times import iso_time
 from dlr.io.storage.ratings import SavedState, StateFile
-from dlr.rating.carry import ElementIds, LastRating, carried, recovered, shifted
+from dlr.rating.carry import ElementIds, LastRating, after_a_stop, carried, recovered, shifted
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import Ratings, Snapshot
 from dlr.rating.state import State
@@ -24,6 +24,8 @@ from dlr.thermal.arrays import Bools
 logger = logging.getLogger(__name__)
 
 MAX_LINES_NAMED = 5
+LONGEST_PAUSE_S = 900.0
+"""Between ticks, such as for a restart, after which the firm ratings go on as they were."""
 
 
 class QualityLog:
@@ -61,6 +63,8 @@ class Grid:
 
     def tick(self, time_s: float, retained: Mapping[str, LastRating] | None = None) -> Snapshot:
         """`retained` are ratings that the broker has brought back since the last tick, by line."""
+        longest_s = max(LONGEST_PAUSE_S, 2 * self.settings.interval_s)
+        self.state = after_a_stop(self.state, self.fleet, time_s - longest_s)
         self._recover(retained or {})
         readings = self.intake.store.take_readings(time_s)
         ratings, self.state = tick(self.fleet, time_s, readings, self.state)

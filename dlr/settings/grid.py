@@ -179,7 +179,7 @@ class Line(Model):
     name: str | None = None
     method: MethodName | None = None
     voltage_kv: float | None = Field(default=None, gt=0, le=2500)
-    static_rating_a: Amperes | None = None
+    static_rating_a: Rating | None = None
     direct_current: bool = False
     max_age_s: float = Field(default=120.0, gt=0)
     alarms: Annotated[LineAlarms, BLANK_IS_DEFAULT] = LineAlarms()

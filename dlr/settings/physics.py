@@ -28,6 +28,9 @@ def physics_problems(settings: Settings) -> Iterator[Problem]:
             options = tuple((section.method_options or {}).items())
             for keys, text in method_faults(method, section.conductor, options):
                 yield Problem((*path, *keys), text)
+            if (stricter := settings.firm.method) and stricter != method:
+                for keys, text in method_faults(stricter, section.conductor, ()):
+                    yield Problem((*path, *keys), f"{text}; firm.method names it")
             if section.survey or not section.clearance_limits_current:
                 yield from _clearance_problems(settings, line, section, path)
 

@@ -22,6 +22,7 @@ from dlr.settings.base import (
 )
 from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import Http, InfluxDb, Mqtt
+from dlr.settings.firm import Firm
 from dlr.settings.grid import AirTemperature, Line, Section, Station
 from dlr.settings.operation import Alarms, Forecast, Output, Telemetry
 from dlr.settings.sources import ZoneName
@@ -86,6 +87,7 @@ class Settings(Model):
     short_term_minutes: Annotated[tuple[Annotated[int, Field(ge=1, le=1440)], ...], DISTINCT] = (
         15,
     )
+    firm: Annotated[Firm, BLANK_IS_DEFAULT] = Firm()
     mqtt: Annotated[Mqtt, BLANK_IS_DEFAULT] = Mqtt()
     influxdb: InfluxDb | None = None
     http: Annotated[Http, BLANK_IS_DEFAULT] = Http()

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import Field, dataclass, fields
+from dataclasses import Field, dataclass, field, fields
 from typing import Any, ClassVar, Self, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -83,6 +83,8 @@ class Weather(Rows):
     """On the conductor's projected area."""
     pressure_hpa: Floats
     """NaN where it is not measured."""
+    cooling_factor: Floats = field(default_factory=lambda: floats(1.0))
+    """On convection and radiation: under 1 where a sensor shows that the span cools less."""
 
 
 def between(lowest: float, highest: float) -> dict[str, Any]:
@@ -166,6 +168,8 @@ class Method(Rows, ABC):
     allows_for_thin_air: ClassVar[bool] = False
     calm_below_ms: ClassVar[float] = 0.0
     """Under this speed the method has a rule for calms, which may cool more than a light wind."""
+    least_cooling_wind_ms: ClassVar[float] = 0.0
+    """Of all winds along the line, the one that cools least."""
     specific_heats: ClassVar[Mapping[str, metal.Linear]] = metal.STO_SPECIFIC_HEATS
     min_strides: ClassVar[int] = 8
     """Temperature steps in a short-term rating's integral. Cooling with sharp bends needs more."""
@@ -175,6 +179,7 @@ class Method(Rows, ABC):
 
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         self.air_temperature_c = weather.air_temperature_c
+        self.cooling_factor = weather.cooling_factor
         self.subconductors = span.subconductors
         self.resistance_ohm_m = span.once(_resistance_ohm_m)
         self.heat_capacity_j_mk = span.once(self._heat_capacity_j_mk)
@@ -187,7 +192,10 @@ class Method(Rows, ABC):
         """Heat carried off by the air; negative below the air's temperature."""
 
     def surface_loss_w_m(self, surface_c: Floats) -> Floats:
-        return self.convection_w_m(surface_c) + self.radiation_w_m(surface_c) - self.solar_w_m
+        cooling_w_m = self.convection_w_m(surface_c) + self.radiation_w_m(surface_c)
+        if self.cooling_factor.ndim or self.cooling_factor != 1:
+            cooling_w_m = self.cooling_factor * cooling_w_m
+        return cooling_w_m - self.solar_w_m
 
     def surface_temperature_c(self, temperature_c: Floats) -> Floats:
         if not self.insulation_km_w.any():

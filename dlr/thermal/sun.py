@@ -65,6 +65,11 @@ class Site(Rows):
         east, north, up = self.sun_direction(time_s)
         return self._sun(up, east * self._line_east + north * self._line_north)
 
+    def higher_sun_across(self, start_s: ArrayLike, end_s: ArrayLike) -> Sun:
+        """The higher of the suns at two times, as if it shone squarely on the line."""
+        up = np.maximum(self.sun_direction(start_s)[2], self.sun_direction(end_s)[2])
+        return self._sun(up, floats(0.0))
+
     def design_sun(self) -> Sun:
         """Noon at h_c = 113.5° − φ (STO annex Г). Ours: at most 90°, and mirrored in the south."""
         up, level = _sin_cos(np.minimum(90.0, 113.5 - np.abs(self.latitude)))

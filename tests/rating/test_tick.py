@@ -60,7 +60,7 @@ def test_a_lost_current_leaves_out_all_that_depends_on_it():
     assert result["quality"] == "fallback"
     assert set(result) == {
         *("admissible_current_a", "emergency_current_a", "static_rating_a"),
-        *("limiting_element", "quality", "assumed"),
+        *("firm_admissible_current_a", "table_rating_a", "limiting_element", "quality", "assumed"),
     }
 
 

@@ -47,4 +47,4 @@ def test_it_opens_whole(tmp_path, starts):
     assert column("hold_remaining_s") == [None, 3300 - starts, None, 3300 - starts]
     assert (len(alarms), len(journal), alarms[-1].acknowledged_by) == (6, 7, "desk 1")
     assert forecast_c[1:5].tolist() == [22, 25, 25, 25]
-    assert np.load(tmp_path / "ratings.npz")["version"] == 2
+    assert np.load(tmp_path / "ratings.npz")["version"] == 3

@@ -67,7 +67,8 @@ def test_the_description_has_every_published_field(serve):
         "Section": section_fields(fleet, ratings.sections),
         "Equipment": equipment_fields(fleet, ratings.equipment),
     }.items():
-        assert fields.keys() - schemas[name]["properties"].keys() == {"rating_15min_a"}
+        by_minutes = {"rating_15min_a", "firm_rating_15min_a"}
+        assert fields.keys() - schemas[name]["properties"].keys() == by_minutes
 
 
 def test_each_line_has_its_own_fields_in_any_order(serve):

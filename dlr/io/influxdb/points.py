@@ -15,6 +15,7 @@ from dlr.rating.ratings import Ratings, Snapshot
 from dlr.settings.operation import Forecast, Output
 from dlr.thermal.arrays import Floats
 
+FORECAST_RATINGS = ("admissible_current_a", "emergency_current_a", "firm_admissible_current_a")
 ENTRIES_PER_BATCH = 50_000
 """Hours times sections; few enough for the thread to stop, or to give way to a tick, promptly."""
 
@@ -100,17 +101,14 @@ class ForecastPoints:
         for start in range(0, hours_s.size, step):
             batch_s = hours_s[start : start + step]
             hourly = hourly_ratings(self._fleet, batch_s, weather(self._fleet, batch_s))
-            columns = [hourly.admissible_current_a, hourly.emergency_current_a, ~hourly.fallback]
+            columns = [*(getattr(hourly, name) for name in FORECAST_RATINGS), ~hourly.fallback]
             by_hour = zip(batch_s.tolist(), np.stack(columns, axis=1), strict=True)
             yield b"".join(self._encode(hour_s, values) for hour_s, values in by_hour)
 
     def _encode(self, hour_s: float, values: Floats) -> bytes:
         rows = np.flatnonzero((values != self._written.get(hour_s, np.nan)).any(axis=0))
         self._written[hour_s] = values
-        admissible_a, emergency_a, good = values[:, rows]
-        fields: Fields = {
-            "admissible_current_a": admissible_a,
-            "emergency_current_a": emergency_a,
-            "quality": Texts(good.astype(np.int8), QUALITIES),
-        }
+        *ratings_a, good = values[:, rows]
+        fields: Fields = dict(zip(FORECAST_RATINGS, ratings_a, strict=True))
+        fields["quality"] = Texts(good.astype(np.int8), QUALITIES)
         return self._encoder.take(rows).encode(hour_s, fields) if rows.size else b""

@@ -14,7 +14,7 @@ from dlr.telemetry.memory import SensorMemory
 from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.method import Weather
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SENSORS = "sensors."
 FORMAT_1_WEATHER = ("air_c", "wind_ms", "attack_deg", "flux_wm2", "pressure_hpa")
 
@@ -64,6 +64,7 @@ class StateFile:
             "sections.borrowed": state.sections.borrowed,
             "sections.used_s": state.sections.allowance.used_s,
             "sections.rested_s": state.sections.allowance.rested_s,
+            "sections.wind_level_ms": state.sections.wind_level_ms,
             "equipment.used_s": state.equipment.used_s,
             "equipment.rested_s": state.equipment.rested_s,
             **{SENSORS + name: values for name, values in sensors.arrays.items()},
@@ -94,6 +95,9 @@ def _saved_state(header: Any, arrays: Arrays) -> SavedState:
         stations, feeds = header["sensors"]["stations"], header["sensors"]["feeds"]
         sensors = SensorMemory(stations, header["lines"], feeds, own)
 
+    if arrays["version"] < 3:
+        arrays = {**arrays, "sections.wind_level_ms": np.zeros(len(header["sections"]))}
+
     def allowance(group: str) -> Allowance:
         return Allowance(column(group, "used_s"), column(group, "rested_s"))
 
@@ -101,7 +105,9 @@ def _saved_state(header: Any, arrays: Arrays) -> SavedState:
     temperature_c, borrowed = column("sections", "temperature_c"), column("sections", "borrowed")
     state = State(
         LineState(*(column("lines", name) for name in of_lines)),
-        SectionState(temperature_c, borrowed, allowance("sections")),
+        SectionState(
+            temperature_c, borrowed, allowance("sections"), column("sections", "wind_level_ms")
+        ),
         allowance("equipment"),
     )
     element_ids = ElementIds(

@@ -113,6 +113,7 @@ class _Surface(Rows):
 class Sto(Method):
     options_type = StoOptions
     calm_below_ms = CALM_BELOW_MS
+    least_cooling_wind_ms = CALM_MS
     min_strides = 4
 
     def __init__(self, span: Span, weather: Weather, options: StoOptions) -> None:

@@ -35,7 +35,7 @@ def _rated(level: Level) -> Any:
     """A base class with the published fields of one level."""
     declared: dict[str, Any] = {"id": (str, ...)}
     for field in FIELDS:
-        if level in field.levels and field.name != "short_term_a":
+        if level in field.levels and not field.name.endswith("short_term_a"):
             kind: Any = float if field.choices is None else str
             kind = Literal[tuple(field.choices)] if field.choices else kind
             about = Field(... if field.always else None, description=field.meaning)

@@ -112,8 +112,8 @@ def test_damage_stays_among_the_problems_after_a_new_file_is_written(tmp_path):
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):
-    np.savez(tmp_path / "ratings.npz", version=3)
-    with pytest.raises(InputError, match=r"ratings.npz: has format version 3"):
+    np.savez(tmp_path / "ratings.npz", version=4)
+    with pytest.raises(InputError, match=r"ratings.npz: has format version 4"):
         StateFile(tmp_path).read()
     assert (tmp_path / "ratings.npz").exists()
 
