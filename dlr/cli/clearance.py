@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     study_options.add_own_conductors_option(parser)
     study_options.add_plot_option(parser, "each span's wire, as surveyed and at its limit")
     add_format_option(parser)
+    study_options.add_circuit_flags(parser.add_argument_group("for spans that leave them out"))
     verdict = parser.add_argument_group("the design verdict")
     add_number_option(verdict, "--voltage-kv", (0.1, 2500), "without it no span is exempt")
     add_number_option(
@@ -44,6 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.file,
         conductor_named=study_options.conductor_finder(arguments),
         options=read_options(arguments),
+        subconductors=arguments.subconductors or 1,
+        direct_current=arguments.direct_current,
     )
     judgements = judge_spans(
         survey.spans, arguments.highest_air_temperature_c, arguments.latitude, arguments.voltage_kv

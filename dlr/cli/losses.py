@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "example: dlr losses 'AC 240/32' --length-km 50 --current-a 400 --hours 720 "
         "--air-temperature-c 10 --form-factor 1.1"
     )
-    parser.add_argument("conductor", metavar="CONDUCTOR", help="such as 'AC 240/32'")
+    study_options.add_conductor_arguments(parser)
     for key, (bounds, meaning) in REQUIRED.items():
         add_number_option(parser, flag_of(key), bounds, meaning, required=True)
     for key, (bounds, meaning) in FACTORS.items():
@@ -44,8 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    conditions = study_options.conditions_of(arguments, [arguments.method])
-    conductor = study_options.conductor_finder(arguments)(arguments.conductor)
+    bundle, *more = study_options.bundles_of(arguments)
+    if more:
+        raise InputError(Fault("conductor", f"got {len(more) + 1} names, expected one"))
+    conductor = bundle.conductor
+    conditions = study_options.conditions_of(arguments, [arguments.method]).for_bundle(bundle)
     balance = conditions.balance(conductor, arguments.method, arguments.air_temperature_c)
     losses = steady_losses(balance, arguments.current_a, arguments.length_km)
     if losses.conductor_temperature_c >= RUNAWAY_TEMPERATURE_C:
@@ -56,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         log.warning("this mean load heats the wire beyond its admissible %g °C", limit_c)
     factors = {key: getattr(arguments, key) for key in FACTORS}
     row: dict[str, Cell] = {
-        "conductor": conductor.name,
+        "conductor": bundle.name,
         "conductor_temperature_c": float(rounded_up(losses.conductor_temperature_c, 2)),
         "losses_kw": round(losses.losses_kw, 3),
         "energy_kwh": round(energy_kwh(losses.losses_kw, arguments.hours, **factors), 2),

@@ -3,19 +3,24 @@
 import argparse
 import logging
 import math
+import os.path
+import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dlr.base.errors import Fault, InputError
+from dlr.cli import study_options
 from dlr.cli.output import JSON_NUMBER, Cell, Numeral, add_format_option, write_columns
 from dlr.cli.table_options import add_table_options, read_options
 from dlr.studies.cases import columns, remarks
 from dlr.studies.cases.columns import (
     RESULT_COLUMNS,
     ROUNDED_UP,
+    STANDARD_HEIGHT_M,
     Kind,
     input_columns,
     methods_with_option,
@@ -34,15 +39,16 @@ log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [FILE] [--COLUMN VALUE ...] [--format {table,csv,json}]"
-    parser.epilog = "example: dlr rate --conductor 'AC 240/32' --air-temperature-c 25"
+    parser.usage = "%(prog)s [CONDUCTOR... | FILE] [--COLUMN VALUE ...] [--format {table,csv,json}]"
+    parser.epilog = "example: dlr rate 'AC 240/32' --air-temperature-c 25"
     parser.add_argument(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="CSV or .xlsx, a case a row; its columns are named as the flags, with underscores, "
-        "and a flag fills the cells that it leaves out",
+        "words",
+        nargs="*",
+        metavar="CONDUCTOR | FILE",
+        help="conductors, such as 'AC 240/32'; or one CSV or .xlsx file with a case a row, whose "
+        "columns are named as the flags, with underscores; a flag fills what the file leaves out",
     )
+    study_options.add_own_conductors_option(parser)
     add_format_option(parser)
     _add_column_flags(parser)
     add_table_options(parser)
@@ -50,10 +56,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = read_options(arguments)
+    _take_back_a_word(arguments)
     flags = _flag_values(arguments, options)
-    cases = Cases() if arguments.file is None else read_cases(arguments.file, options)
+    words = arguments.words
+    if len(words) == 1 and _is_file(words[0]):
+        cases = read_cases(words[0], options)
+    elif words:
+        if "conductor" in flags or any(map(_is_file, words)):
+            raise InputError(Fault("", "expected conductors, or one file, or --conductor"))
+        cases = Cases(count=len(words), place=words.__getitem__) if words[1:] else Cases()
+        flags = {"conductor": words, **flags}
+    else:
+        cases = Cases()
     cases.fill(flags)
-    results = rate_cases(cases)
+    results = rate_cases(cases, study_options.conductor_finder(arguments))
     for note in remarks.notes(cases):
         log.info("%s", note)
     for warning in remarks.warnings(cases, results):
@@ -65,6 +81,24 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.format,
     )
     return 0
+
+
+def _take_back_a_word(arguments: argparse.Namespace) -> None:
+    """In `--direct-current 'MF 100'` the parser takes the conductor for the flag's value."""
+    for column, kind in input_columns().items():
+        text = getattr(arguments, column)
+        if kind is Kind.BOOLEAN and text and not (arguments.words or arguments.conductor):
+            try:
+                parse_boolean(text.strip())
+            except ValueError:
+                arguments.words = [text]
+                setattr(arguments, column, "true")
+
+
+def _is_file(word: str) -> bool:
+    """Whether a word names a file, even a missing one. No conductor's name ends like `.csv`."""
+    exists = os.path.exists(word)  # noqa: PTH110 - Path's raises for a name that is too long
+    return exists or bool(re.search(r"\.[a-zA-Z]+$", word))
 
 
 def _result_cells(column: str, values: Floats) -> Sequence[Cell]:
@@ -98,6 +132,7 @@ def _iso(time_s: float) -> str:
 def _add_column_flags(parser: argparse.ArgumentParser) -> None:
     groups = {
         "the case": columns.CASE_COLUMNS,
+        "as of a configured section": columns.SECTION_COLUMNS,
         "the sun, in place of --solar-flux-wm2": columns.SUN_COLUMNS,
         "the conductor's properties, in place of the catalogue's": columns.CONDUCTOR_COLUMNS,
         "the methods' options": columns.option_columns(),
@@ -118,9 +153,9 @@ def _add_column_flags(parser: argparse.ArgumentParser) -> None:
                 added.add(column)
 
 
-def _flag_values(arguments: argparse.Namespace, options: ReadOptions) -> dict[str, float | str]:
+def _flag_values(arguments: argparse.Namespace, options: ReadOptions) -> dict[str, ArrayLike]:
     """The parsed values of the flags that were given, by column."""
-    values, faults = {}, []
+    values, faults = dict[str, ArrayLike](), []
     for column, kind in input_columns().items():
         if (text := getattr(arguments, column)) is not None:
             try:
@@ -129,6 +164,8 @@ def _flag_values(arguments: argparse.Namespace, options: ReadOptions) -> dict[st
                 faults.append(Fault(flag_of(column), f"got {text!r}, expected {expected}"))
     if faults:
         raise InputError(*faults)
+    if "height_m" in values:
+        values.setdefault("anemometer_height_m", STANDARD_HEIGHT_M)
     return values
 
 

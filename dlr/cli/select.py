@@ -9,7 +9,14 @@ from dlr.catalogue import all_conductors, normalised_name
 from dlr.cli import study_options
 from dlr.cli.output import Columns, write_columns
 from dlr.cli.study_options import AIR_RANGE_C, add_number_option
-from dlr.studies.design import Candidate, Conditions, family_of, rate_candidate, smallest
+from dlr.studies.design import (
+    Candidate,
+    Conditions,
+    family_of,
+    pue_ratings,
+    rate_candidate,
+    smallest,
+)
 from dlr.studies.results import rounded_down, rounded_up
 from dlr.thermal.conductor import Conductor
 
@@ -37,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_number_option(
         parser, "--count", (1, 1000), "of each family; default: 1", whole=True, default=1
     )
+    study_options.add_pue_option(parser)
     study_options.add_single_method_options(parser)
 
 
@@ -51,7 +59,9 @@ def run(arguments: argparse.Namespace) -> int:
         return float(getattr(each, f"{arguments.rating}_current_a"))
 
     enough = [each for each in candidates if rating_a(each) >= arguments.current_a]
-    write_columns(_columns(smallest(enough, arguments.count)), arguments.format)
+    chosen = smallest(enough, arguments.count)
+    by_pue = _pue_columns(chosen, arguments, conditions) if arguments.pue else {}
+    write_columns({**_columns(chosen), **by_pue}, arguments.format)
     if enough:
         return 0
     best = max(candidates, key=rating_a)
@@ -110,4 +120,16 @@ def _columns(chosen: Sequence[Candidate]) -> Columns:
                 ("steady_temperature_c", rounded_up),
             )
         },
+    }
+
+
+def _pue_columns(
+    chosen: Sequence[Candidate], arguments: argparse.Namespace, conditions: Conditions
+) -> Columns:
+    study_options.warn_of_missing_pue(each.conductor for each in chosen)
+    case = (arguments.method, arguments.air_temperature_c, conditions)
+    rated = [pue_ratings(each.conductor, *case) for each in chosen]
+    return {
+        "pue_current_a": list(rounded_down([each.pue_current_a for each in rated], 2)),
+        "pue_temperature_c": list(rounded_up([each.pue_temperature_c for each in rated], 2)),
     }

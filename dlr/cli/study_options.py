@@ -3,19 +3,20 @@
 import argparse
 import logging
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from dlr import catalogue
 from dlr.base.errors import Fault, InputError
+from dlr.catalogue.pue import pue_current_a
 from dlr.cli.options import file_ending_in
 from dlr.cli.output import add_format_option
-from dlr.studies.cases.columns import COLUMN_HELP, Kind, methods_with_option, option_columns
+from dlr.studies.cases.columns import COLUMN_HELP, RANGES, Kind, methods_with_option, option_columns
 from dlr.studies.cases.inputs import flag_of
 from dlr.studies.design import Conditions
-from dlr.thermal.balance import ARGUMENT_RANGES
+from dlr.thermal.bundle import MAX_SUBCONDUCTORS, Bundle, find_bundle
 from dlr.thermal.conductor import PROPERTY_RANGES, Conductor
 from dlr.thermal.limits import EMERGENCY_TEMPERATURE_C
 from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
@@ -28,8 +29,17 @@ MAX_PLOTTED = 12
 WEATHER_FLAGS = {
     **{key: COLUMN_HELP[key] for key in ("wind_speed_ms", "attack_angle_deg", "solar_flux_wm2")},
     "latitude": "of the design sun; default: 0, where it stands overhead",
-    **{key: COLUMN_HELP[key] for key in ("azimuth_deg", "elevation_m")},
+    **{key: COLUMN_HELP[key] for key in ("azimuth_deg", "elevation_m", "pressure_hpa")},
+    **{key: COLUMN_HELP[key] for key in ("height_m", "anemometer_height_m")},
 }
+SOMETIMES_IGNORED = (
+    "wind_speed_ms",
+    "height_m",
+    "anemometer_height_m",
+    "azimuth_deg",
+    "month",
+    "pressure_hpa",
+)
 PROPERTY_FLAGS = (
     "emissivity",
     "absorptivity",
@@ -112,20 +122,64 @@ def conductor_finder(arguments: argparse.Namespace) -> Callable[[str], Conductor
     return lambda name: own.get(catalogue.normalised_name(name)) or catalogue.conductor(name)
 
 
+def add_conductor_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds conductors as words, and as the flag that `dlr rate` has."""
+    parser.add_argument("names", nargs="*", metavar="CONDUCTOR", help=COLUMN_HELP["conductor"])
+    parser.add_argument(
+        "--conductor", action="append", default=[], metavar="NAME", help="the same as CONDUCTOR"
+    )
+
+
+def bundles_of(arguments: argparse.Namespace) -> list[Bundle]:
+    """The conductors and bundles that the command names; at least one."""
+    find, found, faults = conductor_finder(arguments), [], list[Fault]()
+    for name in (*arguments.names, *arguments.conductor):
+        try:
+            found.append(find_bundle(name, find))
+        except InputError as error:
+            faults += error.faults
+    faults += [
+        Fault("--subconductors", f"got {arguments.subconductors}, but {each.name!r} has its own")
+        for each in found
+        if each.subconductors and arguments.subconductors not in (None, each.subconductors)
+    ]
+    if faults or not found:
+        missing = Fault("conductor", f"got nothing, expected {COLUMN_HELP['conductor']}")
+        raise InputError(*faults or [missing])
+    return found
+
+
+def add_pue_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pue",
+        action="store_true",
+        help="add the current of the Russian electrical code, PUE, and the temperature it causes",
+    )
+
+
+def warn_of_missing_pue(conductors: Iterable[Conductor]) -> None:
+    if names := [each.name for each in conductors if math.isnan(pue_current_a(each.name, 25.0))]:
+        log.warning("dlr has no figure of the electrical code for %s", ", ".join(map(repr, names)))
+
+
+def add_circuit_flags(parser: argparse._ActionsContainer) -> None:
+    bounds = (1, MAX_SUBCONDUCTORS)
+    add_number_option(parser, "--subconductors", bounds, COLUMN_HELP["subconductors"], whole=True)
+    parser.add_argument("--direct-current", action="store_true")
+
+
 def add_condition_flags(parser: argparse.ArgumentParser) -> None:
     weather = parser.add_argument_group("wind and sun")
     for key, meaning in WEATHER_FLAGS.items():
-        add_number_option(weather, flag_of(key), ARGUMENT_RANGES[key], meaning)
+        add_number_option(weather, flag_of(key), RANGES[key], meaning)
     add_number_option(weather, "--month", (1, 12), "of the design sun", whole=True)
 
     wire = parser.add_argument_group("the conductor")
-    add_number_option(wire, "--subconductors", (1, 16), "in a bundle", whole=True)
-    wire.add_argument("--direct-current", action="store_true")
+    add_circuit_flags(wire)
     for key in PROPERTY_FLAGS:
         add_number_option(wire, flag_of(key), PROPERTY_RANGES[key])
-    add_number_option(
-        wire, "--clearance-temperature-c", ARGUMENT_RANGES["limit_c"], "caps both limits"
-    )
+    for key in ("hot_spot_excess_k", "clearance_temperature_c"):
+        add_number_option(wire, flag_of(key), RANGES[key], COLUMN_HELP[key])
 
     options = parser.add_argument_group("the methods' options")
     for key, option in option_columns().items():
@@ -180,7 +234,7 @@ def _ineffective_flag_warnings(conditions: Conditions, methods: Sequence[str]) -
     def rating_a(these: Conditions, method: str) -> float:
         return float(these.balance(trial, method, 0.0).ampacity(90.0))
 
-    for key in ("wind_speed_ms", "azimuth_deg", "month"):
+    for key in SOMETIMES_IGNORED:
         plain = replace(conditions, **{key: getattr(Conditions(), key)})
         if getattr(plain, key) != getattr(conditions, key):
             same = [each for each in methods if rating_a(plain, each) == rating_a(conditions, each)]

@@ -2,7 +2,7 @@
 
 import argparse
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -10,30 +10,40 @@ import numpy as np
 
 from dlr.base.errors import Fault, InputError
 from dlr.cli import study_options
-from dlr.cli.output import Cell, Columns, add_format_option, write_columns
+from dlr.cli.output import Cell, add_format_option, write_columns
 from dlr.cli.study_options import AIR_RANGE_C, MAX_PLOTTED, add_number_option
+from dlr.studies.cases.inputs import flag_of
 from dlr.studies.design import (
     OVERLOAD_FACTORS,
     Conditions,
     HeatingTimes,
+    PueRatings,
     Ratings,
     heating_times,
+    pue_ratings,
     rating_table,
 )
-from dlr.studies.results import rounded_down
+from dlr.studies.results import rounded_down, rounded_up
 from dlr.thermal.arrays import Floats, floats
+from dlr.thermal.bundle import Bundle
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
 
 log = logging.getLogger(__name__)
 
-Table = TypeVar("Table", Ratings, HeatingTimes)
+Table = TypeVar("Table", Ratings, HeatingTimes, PueRatings)
+AIR_FLAGS = {
+    "from_c": (AIR_RANGE_C, -20.0),
+    "to_c": (AIR_RANGE_C, 45.0),
+    "step_k": ((0.1, 140.0), 5.0),
+}
+"""The bounds and the default of each."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s CONDUCTOR... [--method M] [--latitude N] [option ...]"
     parser.epilog = "example: dlr table 'AC 240/32' --method sto,ieee738 --latitude 55"
-    parser.add_argument("conductors", nargs="+", metavar="CONDUCTOR", help="such as 'AC 240/32'")
+    study_options.add_conductor_arguments(parser)
     parser.add_argument(
         "--method",
         action="append",
@@ -45,24 +55,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="list how long 1.01 to 1.20 times the emergency current may last",
     )
+    study_options.add_pue_option(parser)
     study_options.add_own_conductors_option(parser)
     study_options.add_plot_option(parser, "the table")
     add_format_option(parser)
     air = parser.add_argument_group("air temperatures")
-    for flag, bounds, default in (
-        ("--from-c", AIR_RANGE_C, -20.0),
-        ("--to-c", AIR_RANGE_C, 45.0),
-        ("--step-k", (0.1, 140.0), 5.0),
-    ):
-        add_number_option(air, flag, bounds, "default: %(default)g", default=default)
+    for key, (bounds, default) in AIR_FLAGS.items():
+        add_number_option(air, flag_of(key), bounds, f"default: {default:g}")
+    add_number_option(air, "--air-temperature-c", AIR_RANGE_C, "only this one")
     study_options.add_condition_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     methods = _methods(arguments.method or [DEFAULT_METHOD])
     conditions = study_options.conditions_of(arguments, methods)
-    conductors, air_c = _conductors(arguments), _air_temperatures_c(arguments)
-    panels = len(conductors) * (len(methods) if arguments.heating_times else 1)
+    bundles, air_c = study_options.bundles_of(arguments), _air_temperatures_c(arguments)
+    if arguments.pue and arguments.heating_times:
+        raise InputError(Fault("--pue", "expected either it or --heating-times"))
+    panels = len(bundles) * (len(methods) if arguments.heating_times else 1)
     if arguments.plot and panels > MAX_PLOTTED:
         raise InputError(Fault("--plot", f"got {panels} tables, expected at most {MAX_PLOTTED}"))
     weather = conditions.weather_in_words()
@@ -70,16 +80,21 @@ def run(arguments: argparse.Namespace) -> int:
     caption = f"Rated for {bundle}{weather}"
 
     if arguments.heating_times:
-        times = _tables(heating_times, conductors, methods, air_c, conditions)
+        times = _tables(heating_times, bundles, methods, air_c, conditions)
         keys = {"air_temperature_c": air_c[:, np.newaxis], "overload_factor": OVERLOAD_FACTORS}
-        columns = _columns(keys, times)
+        columns = _key_columns(keys, times) | _result_columns(times)
         if arguments.plot:
             from dlr.studies.plots import plot_heating_times  # matplotlib is slow to import
 
             plot_heating_times(arguments.plot, air_c, times, caption)
     else:
-        currents = _tables(rating_table, conductors, methods, air_c, conditions)
-        columns = _columns({"air_temperature_c": air_c}, currents)
+        currents = _tables(rating_table, bundles, methods, air_c, conditions)
+        columns = _key_columns({"air_temperature_c": air_c}, currents) | _result_columns(currents)
+        if arguments.pue:
+            study_options.warn_of_missing_pue(each.conductor for each in bundles)
+            by_pue = _tables(pue_ratings, bundles, methods, air_c, conditions)
+            columns |= _result_columns(by_pue)
+            _add_pue_curves(currents, by_pue)
         if arguments.plot:
             from dlr.studies.plots import plot_ratings
 
@@ -99,21 +114,14 @@ def _methods(flags: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def _conductors(arguments: argparse.Namespace) -> list[Conductor]:
-    find = study_options.conductor_finder(arguments)
-    found, faults = [], list[Fault]()
-    for name in arguments.conductors:
-        try:
-            found.append(find(name))
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(*faults)
-    return found
-
-
 def _air_temperatures_c(arguments: argparse.Namespace) -> Floats:
-    first_c, last_c, step_k = arguments.from_c, arguments.to_c, arguments.step_k
+    given = {key: value for key in AIR_FLAGS if (value := getattr(arguments, key)) is not None}
+    if arguments.air_temperature_c is not None:
+        if given:
+            problem = "expected either it or --air-temperature-c"
+            raise InputError(*(Fault(flag_of(key), problem) for key in given))
+        return floats([arguments.air_temperature_c])
+    first_c, last_c, step_k = (given.get(key, default) for key, (_, default) in AIR_FLAGS.items())
     if last_c < first_c:
         raise InputError(
             Fault("--to-c", f"got {last_c:g}, expected at least --from-c, {first_c:g}")
@@ -124,37 +132,55 @@ def _air_temperatures_c(arguments: argparse.Namespace) -> Floats:
 
 def _tables(
     tabulate: Callable[[Conductor, str, Floats, Conditions], Table],
-    conductors: Sequence[Conductor],
+    bundles: Sequence[Bundle],
     methods: Sequence[str],
     air_c: Floats,
     conditions: Conditions,
 ) -> dict[str, dict[str, Table]]:
     """Computes a table for each conductor and, within it, each method."""
-    tables: dict[str, dict[str, Table]] = {conductor.name: {} for conductor in conductors}
+    tables: dict[str, dict[str, Table]] = {bundle.name: {} for bundle in bundles}
     faults: list[Fault] = []
-    for conductor in conductors:
+    for bundle in bundles:
+        own = conditions.for_bundle(bundle)
         for method in methods:
             try:
-                tables[conductor.name][method] = tabulate(conductor, method, air_c, conditions)
+                tables[bundle.name][method] = tabulate(bundle.conductor, method, air_c, own)
             except InputError as error:
-                place = f"{conductor.name} by {method}"
+                place = f"{bundle.name} by {method}"
                 faults += [replace(fault, place=place) for fault in error.faults]
     if faults:
         raise InputError(*faults)
     return tables
 
 
-def _columns(keys: Mapping[str, Floats], tables: Mapping[str, Mapping[str, Table]]) -> Columns:
-    """The tables as output columns. Each method has its own, grouped by quantity."""
+def _key_columns(keys: Mapping[str, Floats], names: Collection[str]) -> dict[str, list[Cell]]:
     grid = [array.ravel() for array in np.broadcast_arrays(*keys.values())]
-    columns: dict[str, list[Cell]] = {
-        "conductor": [name for name in tables for _ in grid[0]],
-        **{key: values.tolist() * len(tables) for key, values in zip(keys, grid, strict=True)},
+    return {
+        "conductor": [name for name in names for _ in grid[0]],
+        **{key: values.tolist() * len(names) for key, values in zip(keys, grid, strict=True)},
     }
+
+
+def _result_columns(tables: Mapping[str, Mapping[str, Table]]) -> dict[str, list[Cell]]:
+    """The tables as output columns. Each method has its own, grouped by quantity."""
+    columns: dict[str, list[Cell]] = {}
     for by_method in tables.values():
+        of_conductor = {}
         for quantity in vars(next(iter(by_method.values()))):
+            rounded = rounded_up if quantity.endswith("_c") else rounded_down
+            prefixed = len(by_method) > 1 and quantity != "pue_current_a"  # no method changes it
             for method, table in by_method.items():
-                prefix = f"{method.replace('-', '_')}_" if len(by_method) > 1 else ""
-                values = rounded_down(getattr(table, quantity), 2).ravel().tolist()
-                columns.setdefault(prefix + quantity, []).extend(values)
+                column = f"{method.replace('-', '_')}_{quantity}" if prefixed else quantity
+                of_conductor[column] = rounded(getattr(table, quantity), 2).ravel().tolist()
+        for column, values in of_conductor.items():
+            columns.setdefault(column, []).extend(values)
     return columns
+
+
+def _add_pue_curves(
+    currents: Mapping[str, dict[str, Ratings]], by_pue: Mapping[str, Mapping[str, PueRatings]]
+) -> None:
+    """Has the plot draw the code like one more method. It has no emergency current."""
+    for name, by_method in by_pue.items():
+        current_a = next(iter(by_method.values())).pue_current_a
+        currents[name]["PUE"] = Ratings(current_a, np.full_like(current_a, np.nan))

@@ -3,17 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dlr.studies.cases.columns import option_defaults
+from dlr.catalogue.pue import pue_current_a
+from dlr.studies.cases.columns import STANDARD_HEIGHT_M, option_defaults
 from dlr.thermal.arrays import Floats
 from dlr.thermal.balance import HeatBalance, solar_flux
+from dlr.thermal.bundle import Bundle
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import LimitTemperatures, limit_temperatures
+from dlr.thermal.wind import height_factor
 
 OVERLOAD_FACTORS = np.arange(101, 121) / 100
 """Overloads as multiples of the emergency current (STO 143-2013, section 7)."""
@@ -26,29 +29,43 @@ class Conditions:
     """What a study holds fixed. The defaults are the design case: a calm, the sun overhead."""
 
     wind_speed_ms: float = 0.0
+    """At the anemometer."""
+    anemometer_height_m: float = STANDARD_HEIGHT_M
+    height_m: float = STANDARD_HEIGHT_M
     attack_angle_deg: float = 0.0
     solar_flux_wm2: float | None = None
     latitude: float = 0.0
     azimuth_deg: float | None = None
     month: int | None = None
     elevation_m: float = 0.0
+    pressure_hpa: float | None = None
     subconductors: int = 1
     direct_current: bool = False
+    hot_spot_excess_k: float = 0.0
     clearance_temperature_c: float = float("nan")
     properties: Mapping[str, float] = field(default_factory=dict)
     """Conductor properties that override each conductor's own."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """Options of any methods; each method takes those that it knows."""
 
+    def for_bundle(self, bundle: Bundle) -> Self:
+        return replace(self, subconductors=bundle.subconductors or self.subconductors)
+
+    @property
+    def conductor_wind_ms(self) -> float:
+        factor = height_factor(self.height_m) / height_factor(self.anemometer_height_m)
+        return self.wind_speed_ms * float(factor)
+
     def balance(self, conductor: Conductor, method: str, air_c: ArrayLike) -> HeatBalance:
         return HeatBalance(
             self._with_overrides(conductor),
             method,
             air_temperature_c=air_c,
-            wind_speed_ms=self.wind_speed_ms,
+            wind_speed_ms=self.conductor_wind_ms,
             attack_angle_deg=self.attack_angle_deg,
             solar_flux_wm2=self.flux_wm2(method),
             elevation_m=self.elevation_m,
+            pressure_hpa=self.pressure_hpa,
             subconductors=self.subconductors,
             direct_current=self.direct_current,
             **self._options_of(method),
@@ -56,7 +73,7 @@ class Conditions:
 
     def limits(self, conductor: Conductor) -> LimitTemperatures:
         return limit_temperatures(
-            self._with_overrides(conductor), 0.0, self.clearance_temperature_c
+            self._with_overrides(conductor), self.hot_spot_excess_k, self.clearance_temperature_c
         )
 
     def flux_wm2(self, method: str) -> float:
@@ -73,7 +90,7 @@ class Conditions:
         return float(design_wm2)
 
     def weather_in_words(self) -> str:
-        wind = f"wind of {self.wind_speed_ms:g} m/s at {self.attack_angle_deg:g}° to the line"
+        wind = f"wind of {self.conductor_wind_ms:g} m/s at {self.attack_angle_deg:g}° to the line"
         if self.solar_flux_wm2 is not None:
             sun = f"sun of {self.solar_flux_wm2:g} W/m²"
         else:
@@ -103,6 +120,22 @@ class HeatingTimes:
     current_a: Floats
     time_to_limit_s: Floats
     estimated_time_to_limit_s: Floats
+
+
+@dataclass(frozen=True)
+class PueRatings:
+    """The electrical code's current, and the temperature to which it would heat the wire."""
+
+    pue_current_a: Floats
+    pue_temperature_c: Floats
+
+
+def pue_ratings(
+    conductor: Conductor, method: str, air_c: ArrayLike, conditions: Conditions
+) -> PueRatings:
+    current_a = pue_current_a(conductor.name, air_c) * conditions.subconductors
+    balance = conditions.balance(conductor, method, air_c)
+    return PueRatings(current_a, balance.steady_temperature(current_a))
 
 
 def rating_table(

@@ -22,6 +22,13 @@ def test_a_search_finds_other_marks_of_the_same_wire(capsys):
     assert len(listed(capsys, "СИП")) == 6
 
 
+def test_the_released_columns_keep_their_places(capsys):
+    assert ",".join(listed(capsys, "drake")[0]).startswith(
+        "name,metal,surface,area_mm2,steel_area_mm2,diameter_mm,wire_diameter_mm,layers,"
+        "mass_kg_km,steel_mass_kg_km,r20_ohm_km,modulus_n_mm2,expansion_per_k,source,"
+    )
+
+
 def test_an_entry_shows_its_source_and_what_is_unknown(capsys):
     (drake,) = listed(capsys, "drake")
     assert (drake["diameter_mm"], drake["modulus_n_mm2"]) == (28.13, None)

@@ -170,8 +170,8 @@ def test_a_pressure_that_changes_nothing_gives_a_warning(rate, caplog, method):
 
 
 def test_a_sections_limit_among_the_columns_gives_a_warning(rate, caplog):
-    rate(BREEZE, "current_a,clearance_temperature_c\n600,50\n")
-    assert "the ratings do not allow for clearance_temperature_c" in caplog.text
+    rate(BREEZE, "current_a,sheltered\n600,yes\n")
+    assert "the ratings do not allow for sheltered" in caplog.text
 
 
 def test_a_property_that_a_method_lacks_is_reported_beside_other_faults(run):

@@ -21,6 +21,8 @@ def _numbers(*names: str) -> dict[str, Kind]:
     return dict.fromkeys(names, Kind.NUMBER)
 
 
+STANDARD_HEIGHT_M = 10.0
+"""Of an anemometer, and of a conductor, where only the other's height is given."""
 CONDUCTOR_COLUMNS = dict.fromkeys(TEXT_PROPERTIES, Kind.TEXT) | _numbers(*PROPERTY_RANGES)
 CASE_COLUMNS = {
     "conductor": Kind.TEXT,
@@ -30,6 +32,14 @@ CASE_COLUMNS = {
     "direct_current": Kind.BOOLEAN,
     **_numbers("max_temperature_c", "current_a", "start_temperature_c"),
 }
+SECTION_RANGES = {
+    "height_m": (0.1, 400.0),
+    "anemometer_height_m": (0.1, 300.0),
+    "hot_spot_excess_k": (0.0, 100.0),
+    "clearance_temperature_c": ARGUMENT_RANGES["limit_c"],
+}
+SECTION_COLUMNS = _numbers(*SECTION_RANGES)
+"""A column that only resembles one of these, such as a user's own `height`, passes through."""
 SUN_COLUMNS = {
     **_numbers("latitude", "longitude", "azimuth_deg"),
     "time": Kind.TIME,
@@ -37,12 +47,17 @@ SUN_COLUMNS = {
     **_numbers("direct_irradiance_wm2", "diffuse_irradiance_wm2", "shade_factor"),
 }
 COLUMN_HELP = {
-    "conductor": "a catalogue name, such as 'AC 240/32'",
+    "conductor": "a name, such as 'AC 240/32' or '2 x AC 300/39'",
     "air_temperature_c": "required",
-    "wind_speed_ms": "at the conductor; default: a calm",
+    "wind_speed_ms": "at the conductor, unless a height is given; default: a calm",
     "attack_angle_deg": "between wind and line; default: 0, along it",
     "solar_flux_wm2": "on the conductor; default: the design sun",
     "elevation_m": "default: 0",
+    "pressure_hpa": "of the air; default: from the elevation",
+    "height_m": "of the conductor above the ground, to which the wind is brought; default: 10",
+    "anemometer_height_m": "at which the wind is measured; default: 10",
+    "hot_spot_excess_k": "of a joint over the wire; lowers the emergency temperature",
+    "clearance_temperature_c": "caps both limits",
     "subconductors": "in a bundle; default: 1",
     "max_temperature_c": "adds ampacity_a; the limit of a transient",
     "current_a": "of the whole bundle; adds steady_temperature_c",
@@ -81,14 +96,15 @@ RESULT_METHODS = {
 }
 """The results that belong to some methods only."""
 PRESSURE_METHODS = ("closed-form", "covered")
-SECTION_LIMITS = ("clearance_temperature_c", "hot_spot_excess_k", "sheltered")
-"""Keys that lower a configured section's rating, and which a case does not have."""
+SECTION_LIMITS = ("sheltered", "terrain")
+"""Keys that can lower a configured section's rating, and which a case does not have."""
 ROUNDED_UP = {column for column in RESULT_COLUMNS if column.endswith(("_c", "_k"))} | {
     "anti_icing_current_a"
 }
 """The results that are rounded up, since a higher value is the safer one."""
 RANGES = {
     **{key: bounds for key, bounds in ARGUMENT_RANGES.items() if key in CASE_COLUMNS | SUN_COLUMNS},
+    **SECTION_RANGES,
     "max_temperature_c": ARGUMENT_RANGES["limit_c"],
     "start_temperature_c": ARGUMENT_RANGES["start_c"],
 }
@@ -119,4 +135,4 @@ def option_columns() -> dict[str, Kind]:
 
 @cache
 def input_columns() -> dict[str, Kind]:
-    return CASE_COLUMNS | SUN_COLUMNS | CONDUCTOR_COLUMNS | option_columns()
+    return CASE_COLUMNS | SECTION_COLUMNS | SUN_COLUMNS | CONDUCTOR_COLUMNS | option_columns()

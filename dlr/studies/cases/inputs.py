@@ -9,8 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dlr.base.errors import Fault, InputError
-from dlr.studies.cases.columns import RESULT_COLUMNS, RESULT_METHODS, Kind, input_columns
-from dlr.tables import ReadOptions, Row, read_table
+from dlr.studies.cases.columns import (
+    RESULT_COLUMNS,
+    RESULT_METHODS,
+    SECTION_COLUMNS,
+    Kind,
+    input_columns,
+)
+from dlr.tables import OpenedFile, ReadOptions, Row
+from dlr.tables.header import column_names
 from dlr.thermal.arrays import Bools, Indices
 from dlr.thermal.icing import ICING_AIR_RANGE_C
 from dlr.thermal.methods import DEFAULT_METHOD
@@ -84,7 +91,7 @@ class Cases:
             np.all([self.supports(result), *map(self.has, RESULT_COLUMNS[result])], axis=0)
         )
 
-    def fill(self, flags: Mapping[str, float | str]) -> None:
+    def fill(self, flags: Mapping[str, ArrayLike]) -> None:
         """Give each flag's value to the cases that have none of their own."""
         for column, value in flags.items():
             self.from_flag[column] = ~self.has(column)
@@ -117,9 +124,10 @@ class Cases:
 def read_cases(path: Path | str, options: ReadOptions | None = None) -> Cases:
     """Reads a table of cases. Faulty cells are recorded, to be raised with later faults."""
     kinds = input_columns()
-    table = read_table(
-        path, kinds, keep_unknown=True, unread_columns=RESULT_COLUMNS, options=options
-    )
+    file = OpenedFile(path, kinds, options or ReadOptions())
+    absent = set(SECTION_COLUMNS).difference(column_names(file.header, kinds))
+    expected = [column for column in kinds if column not in absent]
+    table = file.by_header(expected, required=(), keep_unknown=True, unread=RESULT_COLUMNS)
     known = [(column, CELL_READERS[kinds[column]]) for column in table.columns if column in kinds]
     lines, written, parsed, faults = [], [], [], []
     try:

@@ -7,16 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from dlr import catalogue
 from dlr.base.errors import Fault, InputError
-from dlr.studies.cases.columns import CONDUCTOR_COLUMNS, RANGES, RESULT_COLUMNS, option_defaults
+from dlr.studies.cases.columns import (
+    CONDUCTOR_COLUMNS,
+    RANGES,
+    RESULT_COLUMNS,
+    STANDARD_HEIGHT_M,
+    option_defaults,
+)
 from dlr.studies.cases.inputs import Cases
 from dlr.thermal.arrays import Bools, Floats, Indices, known_or
 from dlr.thermal.balance import HeatBalance, HeatFlows, solar_flux
+from dlr.thermal.bundle import find_bundle
 from dlr.thermal.checks import faults_where
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import limit_temperatures
 from dlr.thermal.methods import method_named
+from dlr.thermal.wind import height_factor
 
 SHORT_TERM_S = 900.0
 SPLIT_IRRADIANCES = ("direct_irradiance_wm2", "diffuse_irradiance_wm2")
@@ -31,9 +38,9 @@ class MethodGroup:
     options: dict[str, Any]
 
 
-def rate_cases(cases: Cases) -> dict[str, Floats]:
+def rate_cases(cases: Cases, conductor_named: Callable[[str], Conductor]) -> dict[str, Floats]:
     """The results that the cases' columns allow; NaN for a case that lacks an input."""
-    conductor, groups = _check_cases(cases)
+    conductor, groups = _check_cases(cases, conductor_named)
     results = {
         column: np.full(cases.count, np.nan)
         for column, needs in RESULT_COLUMNS.items()
@@ -72,11 +79,15 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
             shade_factor=given("shade_factor", 1.0),
         )
         flux_wm2 = np.where(timed, live_wm2, flux_wm2)
+    # NaN without the anemometer's height: the wind is then that at the conductor.
+    wind_factor = height_factor(given("height_m", STANDARD_HEIGHT_M)) / height_factor(
+        given("anemometer_height_m")
+    )
     balance = HeatBalance(
         conductor,
         group.method,
         air_temperature_c=given("air_temperature_c"),
-        wind_speed_ms=given("wind_speed_ms", 0.0),
+        wind_speed_ms=given("wind_speed_ms", 0.0) * known_or(wind_factor, 1.0),
         attack_angle_deg=given("attack_angle_deg", 0.0),
         solar_flux_wm2=known_or(given("solar_flux_wm2"), flux_wm2),
         elevation_m=given("elevation_m", 0.0),
@@ -86,7 +97,9 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
         **group.options,
     )
 
-    limits = limit_temperatures(conductor)
+    limits = limit_temperatures(
+        conductor, given("hot_spot_excess_k", 0.0), given("clearance_temperature_c")
+    )
     max_c, start_c = given("max_temperature_c"), given("start_temperature_c")
     current_a, limit_c = np.abs(given("current_a")), known_or(max_c, limits.emergency_c)
     steady_c = cache(lambda: balance.steady_temperature(current_a))
@@ -117,11 +130,13 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
     }
 
 
-def _check_cases(cases: Cases) -> tuple[Conductor, list[MethodGroup]]:
+def _check_cases(
+    cases: Cases, conductor_named: Callable[[str], Conductor]
+) -> tuple[Conductor, list[MethodGroup]]:
     """Returns each case's conductor and the cases grouped by method, or raises all faults."""
     cases.record(_impossible_values(cases))
     _check_needs(cases)
-    conductor, described = _conductor(cases)
+    conductor, described = _conductor(cases, conductor_named)
     groups = list(_method_groups(cases))
     if conductor is not None:
         for group in groups:
@@ -169,19 +184,23 @@ def _require(cases: Cases, column: str, where: Bools, expected: str) -> None:
         cases.record(faults_where(missing, column, np.nan, expected))
 
 
-def _conductor(cases: Cases) -> tuple[Conductor | None, Indices]:
+def _conductor(
+    cases: Cases, conductor_named: Callable[[str], Conductor]
+) -> tuple[Conductor | None, Indices]:
     """The cases' conductors and their rows. A case's own properties override the catalogue's."""
     names, name_of_case = np.unique(cases["conductor"], return_inverse=True)
     blank = {field.name: field.default for field in fields(Conductor)}
-    entries = []
+    entries, counts = [blank] * names.size, np.full(names.size, np.nan)
     described = cases.has("conductor") | cases.has("diameter_mm")
     for index, name in enumerate(names.tolist()):
         try:
-            entries.append(catalogue.conductor(name).properties() if name else blank)
+            if name:
+                conductor, count = find_bundle(name, conductor_named)
+                entries[index], counts[index] = conductor.properties(), count or np.nan
         except InputError as error:
-            entries.append(blank)
             described[name_of_case == index] = False
             _record_for(cases, error, np.flatnonzero(name_of_case == index))
+    _fill_subconductors(cases, counts[name_of_case])
     properties = {
         key: cases.or_default(key, np.array([entry[key] for entry in entries])[name_of_case])
         for key in CONDUCTOR_COLUMNS
@@ -196,6 +215,16 @@ def _conductor(cases: Cases) -> tuple[Conductor | None, Indices]:
     except InputError as error:
         cases.record(error.faults, rows)
         return None, rows
+
+
+def _fill_subconductors(cases: Cases, named: Floats) -> None:
+    """Takes the counts of bundles written as `2 x AC 300/39`; `named` is NaN for other names."""
+    given, none = cases["subconductors"], np.zeros(cases.count, dtype=bool)
+    # A flag only fills what a row leaves open, and the row's name for its conductor does not.
+    filled = cases.from_flag.get("subconductors", none) & ~cases.from_flag.get("conductor", none)
+    differs = (np.abs(given - named) > 0) & ~filled
+    cases.record(faults_where(differs, "subconductors", given, "the count in the conductor's name"))
+    cases.values["subconductors"] = known_or(named, given)
 
 
 def _check_properties(

@@ -50,7 +50,8 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
     if limits := [name for name in cases.written if name.casefold() in SECTION_LIMITS]:
         yield f"the ratings do not allow for {', '.join(limits)}, which only a section has"
 
-    remarks = {}
+    unused = cases.has("height_m") & ~cases.has("anemometer_height_m")
+    remarks = {"height_m is not used without anemometer_height_m": unused}
     for option in filter(option_columns().__contains__, cases.values):
         owners = methods_with_option(option)
         unused = cases.has(option) & ~np.isin(cases.methods(), owners)
