@@ -233,6 +233,9 @@ class Listener:
         except asyncio.CancelledError:
             client.close()
             raise
+        # Else the body of a short answer waits 40 ms for the client to acknowledge its head.
+        with suppress(OSError):
+            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         # Unlimited, the kernel buffers megabytes, and a slow reader would look stalled.
         with suppress(AttributeError, OSError):
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, KERNEL_UNSENT_BYTES)

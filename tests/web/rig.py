@@ -22,8 +22,8 @@ DARK_BREEZE = BREEZE | {"irradiance_wm2": 0}
 
 
 class Rig:
-    def __init__(self, folder, token=TOKEN, **keys):
-        http = {"listen": f"127.0.0.1:{free_port()}", "token": token}
+    def __init__(self, folder, token=TOKEN, users=(), **keys):
+        http = {"listen": f"127.0.0.1:{free_port()}", "token": token, "users": users}
         keys = grid(interval_s=1, http=http, alarms={"delay_s": 0}) | keys
         self.settings = settings = settings_from(keys, folder)
         settings.state_dir.mkdir()
@@ -31,14 +31,17 @@ class Rig:
         self.ticking = self.broker_connected = True
         self.sink = SinkStatus()
         self._grid = Grid(settings, sharded=False)
-        self.alarms = AlarmService(
-            settings, self._grid.fleet, publish=lambda *_: True, submit_points=lambda _: None
-        )
+        self.open_alarms()
         self._forecaster = Forecaster(self._grid, None, sharded=False)
         self.forecast = self._forecaster.forecast
         self._web = WebApp(self)
         self.serve()
         self.http = httpx.Client(base_url=f"{self.url}/api/v1", trust_env=False, timeout=60)
+
+    def open_alarms(self):
+        self.alarms = AlarmService(
+            self.settings, self._grid.fleet, publish=lambda *_: True, submit_points=lambda _: None
+        )
 
     def serve(self):
         self.server = HttpServer(self.settings.http, self._web.app)
