@@ -14,6 +14,7 @@ from dlr.base.times import HOUR_S
 from dlr.rating.fleet import Fleet
 from dlr.rating.readings import AIR, DIRECTION, SPEED, StationReadings
 from dlr.settings.operation import Forecast
+from dlr.telemetry.forecast_services import as_entries
 from dlr.telemetry.payload import epoch_s
 from dlr.telemetry.status import Cause, RefusalError, quoted
 from dlr.thermal.arrays import Floats, floats
@@ -45,6 +46,7 @@ class ForecastMessage(NamedTuple):
 
 def read_forecast(message: Any, arrival_s: float, checks: Checks) -> ForecastMessage:
     """The weather by hour. Of several entries in one hour, the worst counts."""
+    message = as_entries(message)
     if not isinstance(message, list) or not message:
         raise RefusalError(Cause.MALFORMED, f"got {quoted(message)}, expected a list of forecasts")
     this_hour = int(arrival_s // HOUR_S)
