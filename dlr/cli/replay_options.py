@@ -7,11 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from dlr.base.errors import Fault, InputError, suggestion
-from dlr.base.quantities import UNITS, WEATHER_QUANTITIES
+from dlr.base.quantities import QUANTITIES
 from dlr.cli.table_options import read_options
 from dlr.io.history import HistoryFile, Layout, open_currents, open_weather
-from dlr.io.history.files import CURRENT_KEYS, WEATHER_KEYS
+from dlr.io.history.columns import CURRENTS, WEATHER
+from dlr.io.history.files import CURRENT_KEYS, WEATHER_KEYS, layout_faults, settle_units
 from dlr.studies.replay.history import Input
+from dlr.tables.units import unit_names, unit_spelt
 
 YEARS = range(1971, 2200)
 JOINED_KEYS = ("time", "current_a")
@@ -23,14 +25,18 @@ def add_history_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         required=True,
         metavar="[STATION=]FILE",
-        help="a table, TMY3, EPW or TOA5; may be repeated; '*=FILE' is for every station",
+        help="a table, TOA5, TMY3, EPW or ISD; may be repeated; '*=FILE' is for every station",
     )
     parser.add_argument(
         "--current", action="append", default=[], metavar="[LINE=]FILE", help="likewise, currents"
     )
     group = parser.add_argument_group("other columns and units; KEY is one of our column names")
     for flag, metavar, text in (
-        ("--weather-column", "KEY=NAME", "such as wind_speed_ms=WS; time twice joins two columns"),
+        (
+            "--weather-column",
+            "KEY=NAME",
+            "such as wind_speed_ms=WS; time once for each of its parts",
+        ),
         ("--current-column", "KEY=NAME", "likewise; current_a once for each phase"),
         ("--unit", "KEY=UNIT", "such as air_temperature_c=degF"),
         ("--scale", "KEY=FACTOR", "multiplies, before the unit"),
@@ -60,7 +66,13 @@ def opened_inputs(arguments: argparse.Namespace) -> list[Input]:
         inputs.append(Input(file, "station", owner))
     for file, owner in opened(arguments.current, open_currents, currents):
         inputs.append(Input(file, "line", owner))
-    if weather.year and not faults and not any(each.file.site for each in inputs):
+    if faults:
+        raise InputError(*faults)
+    for kind, layout in ((WEATHER, weather), (CURRENTS, currents)):
+        files = [each.file for each in inputs if each.kind == kind.owner_key]
+        faults += layout_faults(files, layout, kind)
+        settle_units(files)
+    if weather.year and not any(each.file.format in ("TMY3", "EPW") for each in inputs):
         faults.append(Fault("--year", "dates only TMY3 and EPW files, and none was given"))
     if faults:
         raise InputError(*faults)
@@ -96,14 +108,12 @@ def _layouts(arguments: argparse.Namespace) -> tuple[Layout, Layout]:
         pairs("--weather-column", WEATHER_KEYS),
         pairs("--current-column", CURRENT_KEYS),
     )
-    units = {key: unit for key, (unit,) in pairs("--unit", UNITS).items()}
-    scales = {
-        key: text for key, (text,) in pairs("--scale", (*WEATHER_QUANTITIES, "current_a")).items()
-    }
+    units = {key: unit for key, (unit,) in pairs("--unit", QUANTITIES).items()}
+    scales = {key: text for key, (text,) in pairs("--scale", QUANTITIES).items()}
     faults += [
-        Fault("--unit", f"got {unit!r} for {key}, expected one of {', '.join(UNITS[key])}")
+        Fault("--unit", f"got {unit!r} for {key}, expected one of {', '.join(unit_names(key))}")
         for key, unit in units.items()
-        if unit not in UNITS[key]
+        if not unit_spelt(key, unit)
     ] + [
         Fault("--scale", f"got {text!r} for {key}, expected a number other than 0")
         for key, text in scales.items()

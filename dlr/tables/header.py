@@ -23,9 +23,9 @@ class Header:
 
 def find_header(records: Iterable[tuple[int, list[str]]], known: Collection[str]) -> Header | None:
     """The first of the top rows that names the most known columns; None if there are no rows."""
-    keys = set(map(_normalised, known))
+    keys = set(map(normalised, known))
     candidates = (
-        Header(line, cells, len(keys.intersection(map(_normalised, cells))))
+        Header(line, cells, len(keys.intersection(map(normalised, cells))))
         for line, cells in islice(records, MAX_ROWS_ABOVE_HEADER + 1)
     )
     return max(candidates, key=lambda header: header.known_count, default=None)
@@ -33,8 +33,8 @@ def find_header(records: Iterable[tuple[int, list[str]]], known: Collection[str]
 
 def column_names(header: Header, known: Collection[str]) -> list[str]:
     """The header's names: known columns in their standard spelling, and others as written."""
-    by_key = {_normalised(name): name for name in known}
-    return [by_key.get(_normalised(cell), cell) for cell in header.cells]
+    by_key = {normalised(name): name for name in known}
+    return [by_key.get(normalised(cell), cell) for cell in header.cells]
 
 
 def column_faults(
@@ -63,10 +63,10 @@ def column_faults(
 
 def meant_by(name: str, known: Collection[str], absent: list[str]) -> str | None:
     """The column of which this name is a misspelling, a short form, or a form in another unit."""
-    key, words = _normalised(name), _words(name)
-    meant = [each for each in known if _is_mistyped(key, _normalised(each))]
+    key, words = normalised(name), _words(name)
+    meant = [each for each in known if _is_mistyped(key, normalised(each))]
     meant += [each for each in absent if _is_reworded(words, _words(each))]
-    return max(meant, key=lambda each: _similarity(key, _normalised(each)), default=None)
+    return max(meant, key=lambda each: _similarity(key, normalised(each)), default=None)
 
 
 def _is_mistyped(key: str, known_key: str) -> bool:
@@ -95,5 +95,6 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
 
 
-def _normalised(name: str) -> str:
+def normalised(name: str) -> str:
+    """The letters and digits of a name, in lower case."""
     return "".join(_words(name))

@@ -51,17 +51,17 @@ class OpenedFile:
     def __init__(self, path: Path | str, telling_names: Collection[str], options: ReadOptions):
         try:
             self._file = TableFile(Path(path))
-            self._source, header = _open(self._file, telling_names, options)
+            self.source, header = _open(self._file, telling_names, options)
         except OSError as error:
             raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
         if header is None:
             raise self._file.error("is empty; expected a header and rows")
         self.name, self.header = self._file.name, header
-        self.place = self._source.place
-        self._options = options
+        self.place = self.source.place
+        self.options = options
 
     def top_rows(self, count: int) -> list[Record]:
-        return list(islice(self._source.records(), count))
+        return list(islice(self.source.records(), count))
 
     def by_header(
         self,
@@ -72,7 +72,7 @@ class OpenedFile:
     ) -> "Table":
         header = self.header
         if not header.known_count:
-            found = _quoted(", ".join(header.cells))
+            found = quoted(", ".join(header.cells))
             problem = f"starts with {found}; expected a header with any of {', '.join(known)}"
             raise self._file.error(problem)
         names = column_names(header, known)
@@ -82,7 +82,7 @@ class OpenedFile:
 
     def by_position(self, names: list[str], known: Collection[str], below_line: int) -> "Table":
         """The table below a line, whose columns are given `names` from left to right."""
-        return Table(self._file.name, self._source, below_line, names, known, self._options)
+        return Table(self._file.name, self.source, below_line, names, known, self.options)
 
 
 class Table:
@@ -107,11 +107,8 @@ class Table:
         self._unnamed = [index for index, column in enumerate(names) if not column]
         self._faults: list[Fault] = []
         known = [column for column in self.columns if column in known_columns]
-        self._parse_number = NumberParser(
-            DECIMAL_MARKS.get(options.decimal or ""),
-            partial(self._cells_of, known, DECIMAL_SAMPLE_ROWS),
-            likely_mark="." if source.separator == "," else None,
-        ).parse
+        sample = partial(self._cells_of, known, DECIMAL_SAMPLE_ROWS)
+        self._parse_number = number_parser(source, options, sample)
         self._time_parsers = {
             column: TimeParser(options, partial(self._cells_of, [column]), name)
             for column in self.columns
@@ -145,7 +142,7 @@ class Table:
             if count > self._width and self._source.separator == ",":
                 problem += "; a cell with a comma in it needs quotes"
         elif stray:
-            problem = f"got {_quoted(cells[stray[0]])} in column {stray[0] + 1}, which has no name"
+            problem = f"got {quoted(cells[stray[0]])} in column {stray[0] + 1}, which has no name"
         else:
             return True
         self._faults.append(Fault("", problem, self.place(line)))
@@ -182,7 +179,7 @@ class Row:
         return self._cells[: self._table._width]
 
     def text(self, column: str) -> str | None:
-        return self._parsed(column, _nfc)
+        return self._parsed(column, composed)
 
     def number(self, column: str, missing: Collection[str] = ()) -> float | None:
         """The cell as a number. `missing` are lower-case words that stand for an empty cell."""
@@ -210,9 +207,9 @@ class Row:
 
     def refuse(self, column: str, expected: str, text: str | None = None) -> None:
         """Record a fault in a cell, to be raised with the others."""
-        text = text or self.text(column)
-        problem = f"got {_quoted(text) if text else 'nothing'}, expected {expected}"
-        self._table._faults.append(Fault(column, problem, self.place))
+        self._table._faults.append(
+            cell_fault(column, text or self.text(column), expected, self.place)
+        )
 
     def _raw_cell(self, column: str) -> str:
         position = self._table._positions.get(column)
@@ -233,6 +230,17 @@ class Row:
             return None
 
 
+def number_parser(
+    source: Source, options: ReadOptions, sample: Callable[[], Iterable[str]]
+) -> Callable[[str], float]:
+    likely_mark = "." if source.separator == "," else None
+    return NumberParser(DECIMAL_MARKS.get(options.decimal or ""), sample, likely_mark).parse
+
+
+def cell_fault(column: str, text: str | None, expected: str, place: str) -> Fault:
+    return Fault(column, f"got {quoted(text) if text else 'nothing'}, expected {expected}", place)
+
+
 def _open(
     file: TableFile, known: Collection[str], options: ReadOptions
 ) -> tuple[Source, Header | None]:
@@ -247,11 +255,11 @@ def _open(
     return open_text(file, known, options)
 
 
-def _nfc(text: str) -> str:
+def composed(text: str) -> str:
     """Compose accents, which macOS stores apart from their letters, so that ids match."""
     return unicodedata.normalize("NFC", str(text))
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     cut = len(text) > MAX_CHARACTERS_SHOWN
     return repr(text[:MAX_CHARACTERS_SHOWN]) + ("…" if cut else "")

@@ -66,6 +66,7 @@ def test_booleans(column):
         *("2025/6/21 9:00", "21.06.2025 09:00:00", "21.06.25 12:00 GMT+3", "21/06/2025 9:00"),
         *("6/21/2025 9:00 AM", "21-Jun-2025 09:00", "June 21, 2025, 4:00 am -05:00"),
         *("2025-06-20 24:00-09:00", "1750496400", "1750496400000"),
+        *("2025062109", "202506210900", "20250621090000", "20250621:0900", "2025062109:00"),
     ],
 )
 def test_spellings_of_a_time(column, text):
@@ -75,13 +76,38 @@ def test_spellings_of_a_time(column, text):
 @pytest.mark.parametrize(
     "text",
     [
-        *("2025-06-21", "09:00", "45829.375", "202506210900", "25-06-21 09:00", "31.06.2025 09:00"),
+        *("2025-06-21", "09:00", "45829.375", "2506210900", "25-06-21 09:00", "31.06.2025 09:00"),
         *("2025-06-21 25:00", "2025-06-21 13:00 pm", "2025-06-21 09:00 MSK", "0001-01-01T00:00"),
     ],
 )
 def test_what_is_no_whole_time_is_refused(column, text):
     with pytest.raises(InputError, match="line 2: value: got"):
         column(Row.time_s, text)
+
+
+def test_the_column_tells_a_compact_time_from_epoch_seconds(column):
+    epochs_s = [2_025_062_109 + 600 * step for step in range(9)]
+    assert column(Row.time_s, *epochs_s) == epochs_s
+    with pytest.raises(InputError, match="line 4: value: got '2025063209'"):
+        column(Row.time_s, "2025062109", "2025062110", "2025063209")
+
+
+@pytest.mark.parametrize(
+    ("text", "zone", "meant"),
+    [
+        ("6/21/2025 5:00 AM EDT", "America/New_York", "2025-06-21T09:00Z"),
+        ("21.06.2025 12:00 МСК", "Europe/Moscow", "2025-06-21T09:00Z"),
+        ("2025-06-21 10:00 (CET)", "Europe/Berlin", "2025-06-21T09:00Z"),
+        ("2025-10-26 02:30 CEST", "Europe/Berlin", "2025-10-26T00:30Z"),
+        ("2025-10-26 02:30 CET", "Europe/Berlin", "2025-10-26T01:30Z"),
+        ("2025-06-21 17:00 CST", "Asia/Shanghai", "2025-06-21T09:00Z"),
+        ("2025-06-21 03:00 CST", "America/Regina", "2025-06-21T09:00Z"),
+    ],
+)
+def test_an_abbreviation_is_read_if_it_is_the_given_zones(column, text, zone, meant):
+    assert column(Row.time_s, text, timezone=zone) == [datetime.fromisoformat(meant).timestamp()]
+    with pytest.raises(InputError, match="--timezone with a zone that has"):
+        column(Row.time_s, text, timezone="Asia/Tokyo")
 
 
 def test_day_and_month_are_settled_by_the_column_or_the_option(column):

@@ -1,176 +1,191 @@
-"""A history's records, and how they are read from columns with our names or the user's."""
+"""Reads a history from a table with our column names, the user's own, or a logger's."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from dlr.base.errors import Fault, InputError
-from dlr.base.quantities import UNITS
-from dlr.tables import OpenedFile, ReadOptions, Row, Table
-from dlr.tables.header import column_names, meant_by
-from dlr.telemetry.currents import MAX_PHASES, PHASE_KEYS
-from dlr.telemetry.sources import RAW_SENTINELS
+from dlr.base.errors import suggestion
+from dlr.base.quantities import WEATHER_QUANTITIES
+from dlr.io.history.cells import ValueReader
+from dlr.io.history.names import Names, phase_of
+from dlr.io.history.records import FAILED, Column, HistoryFile, Layout, Record
+from dlr.io.history.rows import Rows
+from dlr.io.history.stamps import StampReader
+from dlr.io.history.tags import PHASE_NAMES, Labels, as_phase, tag_position
+from dlr.tables import OpenedFile
+from dlr.tables.header import meant_by
+from dlr.tables.table import composed, quoted
+from dlr.tables.units import unit_spelt
 
-PHASE_COLUMN = "phase"
-FAILED = math.inf
-"""In place of a reading: the file has a code or a word for a failed sensor there."""
+__all__ = ["CURRENTS", "FAILED", "WEATHER", "Kind", "history_of", "read_columns", "unit_problem"]
 
-Values: TypeAlias = dict[str, float | list[float]]
-"""By quantity. A current may be a list of phases, with NaN for those that its row is not about."""
-MISSING_WORDS = frozenset(("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "--"))
-
-
-class Record(NamedTuple):
-    time_s: float
-    owner: str | None
-    """The station or line, where the file has a column for it."""
-    values: Values
-    """In our units, without empty cells, and not yet checked for plausibility."""
+MAX_NAMES_SHOWN = 20
+WIND = ("wind_speed_ms", "wind_direction_deg")
 
 
 @dataclass(frozen=True)
-class Site:
-    """Where a file's header says that its weather was recorded."""
-
-    name: str
-    latitude: float
-    longitude: float
-    utc_offset_s: float
-
-
-@dataclass(kw_only=True)
-class HistoryFile:
-    name: str
-    format: str
+class Kind:
+    owner_key: str
     quantities: tuple[str, ...]
-    records: Iterator[Record]
-    """In the file's order. When they end, one `InputError` reports the faults that they had."""
-    names_owners: bool = False
-    site: Site | None = None
-    notes: list[str] = field(default_factory=list)
-    """How the file was understood, in sentences. Complete once the records have been read."""
-    warnings: list[str] = field(default_factory=list)
-    """Likewise, what may make the figures wrong, such as rows that were left out."""
+    flag: str
+    """The option that maps the columns of such a file."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Layout:
-    """The keys of the mappings are our own column names."""
-
-    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """The file's names. Several make a `time` from its parts, or list a current's phases."""
-    units: Mapping[str, str] = field(default_factory=dict)
-    scales: Mapping[str, float] = field(default_factory=dict)
-    """Applied before the unit."""
-    missing: Collection[str] = ()
-    """Numbers or words that the file writes in place of a reading."""
-    year: int | None = None
-    """Into which a typical year is put."""
-    options: ReadOptions = field(default_factory=ReadOptions)
-
-    def value_reader(self, columns: Mapping[str, Sequence[str]]) -> Callable[[Row], Values]:
-        """A function that reads these quantities from a row, in our units."""
-        words = MISSING_WORDS | {code.casefold() for code in self.missing}
-        codes = {*RAW_SENTINELS, *map(_number, self.missing)}
-        plan = [
-            (quantity, names, self.scales.get(quantity, 1.0), *self._conversion(quantity))
-            for quantity, names in columns.items()
-        ]
-
-        def read(row: Row) -> Values:
-            values: Values = {}
-            for quantity, names, *conversion in plan:
-                if len(names) == 1:
-                    if (value := cell(row, names[0], *conversion)) is not None:
-                        values[quantity] = value
-                    continue
-                phases = [cell(row, name, *conversion) for name in names]
-                if any(phase is not None for phase in phases):
-                    values[quantity] = [FAILED if phase is None else phase for phase in phases]
-            return values
-
-        def cell(row: Row, name: str, scale: float, offset: float, factor: float) -> float | None:
-            """None if it is empty, as when a sensor sends nothing."""
-            if (value := row.number(name, words)) is None:
-                return FAILED if row.text(name) else None
-            return FAILED if value in codes else (value * scale + offset) * factor
-
-        return read
-
-    def _conversion(self, quantity: str) -> tuple[float, float]:
-        return UNITS[quantity][self.units[quantity]] if quantity in self.units else (0, 1)
+WEATHER = Kind("station", WEATHER_QUANTITIES, "--weather-column")
+CURRENTS = Kind("line", ("current_a",), "--current-column")
 
 
-def _number(text: str) -> float | None:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return None
+def read_columns(file: OpenedFile, layout: Layout, kind: Kind) -> HistoryFile:
+    header = file.header
+    names = Names(header.cells, layout, kind.flag, file.place(header.line))
+    below = [row for row in file.top_rows(header.line + 2) if row[0] > header.line]
+    columns = [each for quantity in kind.quantities for each in names.columns(quantity)]
+    if kind is WEATHER and not any(each.key == "wind_speed_ms" for each in columns):
+        columns += names.component_columns()
+    below_line = header.line
+    if below and _take_row_of_units(columns, below[0][1]):
+        below_line = below.pop(0)[0]
+    times = names.time_positions(below[0][1] if below else [])
+    if not times:
+        raise names.error(*_missing_time(names, layout))
+    if not columns:
+        raise names.error(*_missing_readings(names, layout, kind))
+    for column in columns:
+        if problem := unit_problem(column):
+            raise names.error(column.name, problem)
+    rows = Rows(file, header.cells, below_line, times[0])
+    return history_of("table", rows, names, times, columns, layout, kind)
 
 
-def read_columns(
-    file: OpenedFile, layout: Layout, owner_key: str, quantities: Sequence[str], flag: str
-) -> HistoryFile:
-    """`owner_key` is `station` or `line`, and `flag` is the option that maps this file."""
-    wanted = {key: layout.columns.get(key, [key]) for key in ("time", owner_key, *quantities)}
-    if "current_a" in wanted and "current_a" not in layout.columns:
-        written = column_names(file.header, PHASE_KEYS)
-        wanted["current_a"] = ["current_a", *(key for key in PHASE_KEYS[1:] if key in written)]
-    if "current_a" in wanted and len(wanted["current_a"]) == 1:
-        wanted[PHASE_COLUMN] = [
-            each for each in column_names(file.header, [PHASE_COLUMN]) if each == PHASE_COLUMN
-        ]
-    known = [name for names in wanted.values() for name in names]
-    required = [name for key in dict.fromkeys(("time", *layout.columns)) for name in wanted[key]]
-    written = column_names(file.header, known)
-    absent = [name for name in known if name not in written]
-    # A logger's export has many other columns. Only one that may be a missing one is a fault.
-    unread = [name for name in written if name not in known and not meant_by(name, absent, absent)]
-    advice = Fault("", f"to read a column under another name, give {flag} KEY=NAME")
-    try:
-        table = file.by_header(known, required, keep_unknown=True, unread=unread)
-    except InputError as error:
-        raise InputError(*error.faults, advice) from None
-    found = {key: wanted[key] for key in quantities if wanted[key][0] in table.columns}
-    if not found:
-        problem = f"has no readings; expected a column {' or '.join(quantities)}"
-        raise InputError(Fault("", problem, file.place(file.header.line)), advice)
-    owner = next((name for name in wanted[owner_key] if name in table.columns), None)
-    ignored = ", ".join(repr(name) for name in unread if name)
-    records = records_of(
-        table, layout, wanted["time"], owner, found, bool(wanted.get(PHASE_COLUMN))
-    )
-    return HistoryFile(
-        name=file.name,
-        format="table",
-        quantities=tuple(found),
-        records=records,
-        names_owners=owner is not None,
-        notes=[f"Columns not read: {ignored}."] if ignored else [],
-    )
-
-
-def records_of(
-    table: Table,
+def history_of(
+    format_name: str,
+    rows: Rows,
+    names: Names,
+    times: Sequence[int],
+    columns: list[Column],
     layout: Layout,
-    time_columns: Sequence[str],
-    owner_column: str | None,
-    columns: Mapping[str, Sequence[str]],
-    by_phase: bool = False,
-) -> Iterator[Record]:
-    """With `by_phase`, a row holds the one phase of a current that its `phase` cell names."""
-    read_values = layout.value_reader(columns)
-    places: defaultdict[str | None, dict[str | None, int]] = defaultdict(dict)
-    for row in table:
-        owner = row.text(owner_column) if owner_column else None
-        time_s, values = row.time_in_series_s(time_columns, owner), read_values(row)
-        if by_phase and isinstance(current_a := values.get("current_a"), float):
-            own = places[owner]
-            place = own.setdefault(row.text(PHASE_COLUMN), min(len(own), MAX_PHASES - 1))
-            values["current_a"] = [*[math.nan] * place, current_a]
-        if owner_column and owner is None:
-            row.refuse(owner_column, "an id")
-        elif time_s is not None:
-            yield Record(time_s, owner, values)
+    kind: Kind,
+) -> HistoryFile:
+    stamps = StampReader(rows, times, kind.flag)
+    owner_at = names.named(kind.owner_key)
+    read = {*times, *(each.position for each in columns), *([] if owner_at is None else [owner_at])}
+    labels = _labels(rows, names, read, columns, kind, has_owners=owner_at is not None)
+    quantities = {
+        key for each in columns for key in ([each.key] if each.key == each.quantity else WIND)
+    }
+    notes, warnings = list[str](), names.warnings
+    unread = names.unread(read)
+    warnings += _likely_columns(unread, quantities, layout, kind)
+
+    def records() -> Iterator[Record]:
+        reader = ValueReader(rows, columns, layout.missing)
+        read_values, read_s = reader.read, stamps.read_s
+        by_phase = labels is not None and kind is CURRENTS
+        owner, place = None, 0
+        for line, cells in rows.checked(read):
+            if owner_at is not None and not (owner := composed(cells[owner_at])):
+                rows.refuse(line, rows.names[owner_at], "", "an id")
+            if labels and (label := "".join(cells[labels.position : labels.position + 1])):
+                place = labels.place(line, owner, label)
+            time_s, values = read_s(line, cells, (owner, place)), read_values(line, cells)
+            if by_phase and isinstance(current_a := values.get("current_a"), float):
+                values["current_a"] = as_phase(current_a, place)
+            if time_s is not None:
+                yield Record(time_s, owner, values)
+        notes[:0] = [
+            reader.described(),
+            stamps.described(),
+            *(labels.described() if labels else []),
+        ]
+        notes.extend(_passed_over(rows, unread))
+        warnings.extend(_overruled_units(columns))
+
+    return HistoryFile(
+        name=rows.file.name,
+        format=format_name,
+        quantities=tuple(each for each in kind.quantities if each in quantities),
+        records=records(),
+        names_owners=owner_at is not None,
+        columns=columns,
+        header=rows.names,
+        notes=notes,
+        warnings=warnings,
+    )
+
+
+def unit_problem(column: Column) -> str | None:
+    """What to do about a stated unit that cannot be converted, unless the user has said."""
+    is_known = not column.stated_unit or unit_spelt(column.quantity, column.stated_unit)
+    if is_known or column.given_unit or column.scale:
+        return None
+    return f"its unit, {column.stated_unit!r}, needs --scale {column.quantity}=FACTOR"
+
+
+def _take_row_of_units(columns: Sequence[Column], cells: list[str]) -> bool:
+    written = ["".join(cells[each.position : each.position + 1]) for each in columns]
+    pairs = [(column, text) for column, text in zip(columns, written, strict=True) if text]
+    if any(text[:1].isdecimal() for text in cells) or not any(
+        unit_spelt(column.quantity, text) for column, text in pairs
+    ):
+        return False
+    for column, text in pairs:
+        column.stated_unit = text if text.strip("-[]()") else column.stated_unit
+    return True
+
+
+def _labels(
+    rows: Rows, names: Names, read: set[int], columns: list[Column], kind: Kind, has_owners: bool
+) -> Labels | None:
+    has_phase_rows = kind is CURRENTS and len(columns) == 1
+    if has_phase_rows and (phases := names.mapped("phase") or names.matching(PHASE_NAMES)):
+        read.add(phases[0])
+        return Labels(rows, phases[0], True, kind.owner_key, kind.flag)
+    position = tag_position(rows, read, len(columns) == 1, has_owners)
+    return None if position is None else Labels(rows, position, False, kind.owner_key, kind.flag)
+
+
+def _missing_time(names: Names, layout: Layout) -> tuple[str, str]:
+    name = layout.columns.get("time", ["time"])[0]
+    found = f"the header has {_listed(names.header)}; give {names.flag} time=NAME"
+    return name, f"this column is missing: {found}{suggestion(name, names.header)}"
+
+
+def _missing_readings(names: Names, layout: Layout, kind: Kind) -> tuple[str, str]:
+    if mapped := [name for key in kind.quantities for name in layout.columns.get(key, ())]:
+        return mapped[0], f"this column is missing{suggestion(mapped[0], names.header)}"
+    problem = f"has no readings among {_listed(names.header)}"
+    return "", f"{problem}; expected {' or '.join(kind.quantities)}, or give {kind.flag} KEY=NAME"
+
+
+def _likely_columns(
+    unread: list[str], found: set[str], layout: Layout, kind: Kind
+) -> Iterator[str]:
+    """Warnings of unread columns that look like a quantity, or a phase, that the file lacks."""
+    absent = [each for each in kind.quantities if each not in found and each not in layout.columns]
+    for name in unread:
+        if meant := meant_by(name, absent, absent):
+            yield f"{name!r} was not read. If it is {meant}, give {kind.flag} '{meant}={name}'."
+    if kind is CURRENTS and (phases := list(filter(phase_of, unread))):
+        advice = f"give {kind.flag} current_a=NAME for each of the line's phases"
+        yield f"Not read, though named like phases: {_listed(phases)}. If they are, {advice}."
+
+
+def _passed_over(rows: Rows, unread: list[str]) -> Iterator[str]:
+    if unread:
+        yield f"Columns not read: {_listed(unread)}."
+    if rows.notes_below:
+        line, cells = rows.notes_below[0]
+        yield f"The notes from line {line} on were passed over: {quoted(' '.join(cells).strip())}."
+
+
+def _overruled_units(columns: Sequence[Column]) -> Iterator[str]:
+    for each in columns:
+        if each.contradicts_given_unit:
+            yield (
+                f"{each.name!r} was read in {each.unit.name}, by --unit, "
+                f"though the file says {each.stated_unit!r}."
+            )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - MAX_NAMES_SHOWN
+    return ", ".join(map(quoted, names[:MAX_NAMES_SHOWN])) + (f" and {more} more" * (more > 0))

@@ -1,4 +1,4 @@
-"""Reads TMY3 and EPW: hourly rows in standard time, stamped at the hour's end, from 1 to 24.
+"""Reads TMY3 and EPW: rows in standard time, stamped at their interval's end, in hours 1 to 24.
 
 A typical year takes each month from a different year, so its rows are put into a single one.
 The fields and missing-value codes of EPW are those of EnergyPlus's Auxiliary Programs, "EnergyPlus
@@ -7,14 +7,14 @@ Weather File (EPW) Data Dictionary".
 
 import calendar
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from datetime import UTC, date, datetime
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import UTC, date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
 
 from dlr.base.errors import Fault, InputError
-from dlr.io.history.columns import HistoryFile, Layout, Record, Site, Values
+from dlr.io.history.cells import MISSING_WORDS, missing_codes
+from dlr.io.history.records import FAILED, HistoryFile, Layout, Record, Site, Values
 from dlr.tables import OpenedFile, Row, Table
 from dlr.tables.header import column_names
 
@@ -37,10 +37,11 @@ EPW_FIELDS = {  # position, and the value from which it means "missing"
     "pressure_hpa": (9, 999_999),
 }
 EPW_MIN_FIELDS = 22
+EPW_RECORDS_PER_HOUR = [str(count) for count in range(1, 61) if 60 % count == 0]
 TELLING_NAMES = (TMY3_DATE, TMY3_TIME, *TMY3_COLUMNS.values(), "DATA PERIODS")
 HOUR_ENDING_NOTE = (
     "Each row counts from its stamp on, as if a station had sent it then. Its irradiance is the "
-    "mean of the hour before, so the sun is a little weak in the morning and strong in the evening."
+    "mean since the row before, so the sun is a little weak by morning and strong by evening."
 )
 
 _TMY3_DATE = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})")
@@ -50,6 +51,8 @@ _TMY3_HOUR = re.compile(r"(\d\d?):00(?::00)?")
 class _Stamp(NamedTuple):
     day: date
     hour: int
+    minute: int = 60
+    """Within the hour, which has begun at `hour` − 1 o'clock."""
 
 
 def is_tmy3(file: OpenedFile) -> bool:
@@ -66,9 +69,7 @@ def read_tmy3(file: OpenedFile, layout: Layout) -> HistoryFile:
     site = _site(file, above[-1] if above else (file.header.line, []), 1, 4, 5, 3)
     known = (TMY3_DATE, TMY3_TIME, *TMY3_COLUMNS.values())
     table = file.by_header(known, known, keep_unknown=True, unread=file.header.cells)
-    read_values = replace(layout, missing=(*layout.missing, TMY3_MISSING)).value_reader(
-        {quantity: [name] for quantity, name in TMY3_COLUMNS.items()}
-    )
+    read_values = _value_reader(TMY3_COLUMNS, (*layout.missing, TMY3_MISSING))
     year = layout.year or DEFAULT_YEAR
     return _history(file, "TMY3", site, table, _tmy3_stamp, read_values, year)
 
@@ -77,15 +78,16 @@ def read_epw(file: OpenedFile, layout: Layout, top: list[tuple[int, list[str]]])
     site = _site(file, top[0], 1, 6, 7, 8)
     last = [cells[0].upper() for _, cells in top].index("DATA PERIODS")
     line, periods = top[last]
-    if periods[2:3] != ["1"]:
-        problem = f"got {''.join(periods[2:3])!r} records an hour, expected 1"
+    if (per_hour := "".join(periods[2:3])) not in EPW_RECORDS_PER_HOUR:
+        problem = f"got {per_hour!r} records an hour, expected a number that divides 60"
         raise InputError(Fault("DATA PERIODS", problem, file.place(line)))
     width = max(EPW_MIN_FIELDS, *(len(cells) for _, cells in top[last:][-1:]))
     names = [*EPW_STAMP, *(f"field {number}" for number in range(len(EPW_STAMP) + 1, width + 1))]
+    names[len(EPW_STAMP)] = "minute"
     for quantity, (position, _) in EPW_FIELDS.items():
         names[position] = quantity
     table = file.by_position(names, EPW_FIELDS, below_line=line)
-    read_written = layout.value_reader({quantity: [quantity] for quantity in EPW_FIELDS})
+    read_written = _value_reader({each: each for each in EPW_FIELDS}, layout.missing)
 
     def read_values(row: Row) -> Values:
         return {
@@ -96,7 +98,23 @@ def read_epw(file: OpenedFile, layout: Layout, top: list[tuple[int, list[str]]])
 
     days = (stamp.day for stamp in map(_epw_stamp, table) if stamp)
     year = layout.year or (DEFAULT_YEAR if _is_typical_year(days) else None)
-    return _history(file, "EPW", site, table, _epw_stamp, read_values, year)
+    # An hourly file has 0 or 60 as its minute, and means the same by both.
+    read_stamp = _epw_stamp if per_hour == "1" else _sub_hourly_stamps()
+    return _history(file, "EPW", site, table, read_stamp, read_values, year)
+
+
+def _value_reader(columns: Mapping[str, str], missing: Collection[str]) -> Callable[[Row], Values]:
+    words, codes = MISSING_WORDS | {each.casefold() for each in missing}, missing_codes(missing)
+
+    def read(row: Row) -> Values:
+        values: Values = {}
+        for quantity, name in columns.items():
+            value = row.number(name, words)
+            if value is not None or row.text(name):
+                values[quantity] = FAILED if value is None or value in codes else value
+        return values
+
+    return read
 
 
 def _history(
@@ -108,7 +126,11 @@ def _history(
     read_values: Callable[[Row], Values],
     year: int | None,
 ) -> HistoryFile:
-    notes = [HOUR_ENDING_NOTE]
+    zone = timezone(timedelta(seconds=site.utc_offset_s))
+    notes = [
+        f"Read {format_name}'s own fields and units, in {zone} as it states.",
+        HOUR_ENDING_NOTE,
+    ]
     if year:
         notes.append(f"It is a typical year, dated {year} here, and not a record of extremes.")
 
@@ -123,7 +145,8 @@ def _history(
                 dropped += 1
                 continue
             midnight_s = datetime(year or day.year, day.month, day.day, tzinfo=UTC).timestamp()
-            yield Record(midnight_s + 3600 * stamp.hour - site.utc_offset_s, None, values)
+            clock_s = 3600 * (stamp.hour - 1) + 60 * stamp.minute
+            yield Record(midnight_s + clock_s - site.utc_offset_s, None, values)
         if dropped:
             notes.append(f"{dropped} rows of 29 February were left out.")
 
@@ -184,6 +207,28 @@ def _epw_stamp(row: Row) -> _Stamp | None:
         pass
     row.refuse(EPW_STAMP[0], "a year, month, day and an hour from 1 to 24", ",".join(written))
     return None
+
+
+def _sub_hourly_stamps() -> Callable[[Row], _Stamp | None]:
+    """A reader of the rows in order. A minute 0 that follows others of its hour stands for 60."""
+    last: _Stamp | None = None
+
+    def read(row: Row) -> _Stamp | None:
+        nonlocal last
+        stamp, written = _epw_stamp(row), row.text("minute") or ""
+        if stamp is None:
+            return None
+        after = last.minute if last and last[:2] == stamp[:2] else -1
+        minute = int(written) if written.isdecimal() and len(written) <= 2 else -1
+        if minute == 0 and after > 0:
+            minute = 60
+        if not after < minute <= 60:
+            row.refuse("minute", "a minute up to 60 that rises within each hour")
+            return None
+        last = stamp._replace(minute=minute)
+        return last
+
+    return read
 
 
 def _is_typical_year(days: Iterator[date]) -> bool:

@@ -4,15 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from typing import Literal
 
 from dlr.base.errors import Fault, InputError, suggestion
 from dlr.base.times import iso_time
 from dlr.io.history import HistoryFile
-from dlr.io.history.columns import FAILED, Values
+from dlr.io.history.records import FAILED, Values
 from dlr.settings import Settings
-from dlr.studies.replay.archive import Archive, Entry
+from dlr.studies.replay.archive import Archive, Entry, phases_of
 
 MAX_STEP_S = 3 * 3600.0
 """The longest regular step, that of synoptic records. Longer intervals count as gaps."""
@@ -32,7 +32,7 @@ class Coverage:
     max_age_s: float
     rows: int = 0
     repeats: int = 0
-    """The number of rows that have the time of an earlier row."""
+    """The number of rows that have the time of an earlier row, and a quantity or phase of it."""
     conflicts: int = 0
     """The number of repeated rows that give a quantity a different value."""
     first_s: float = math.nan
@@ -90,9 +90,10 @@ def _measure_coverage(archive: Archive, series: list[Coverage]) -> None:
         if not each.rows:
             each.first_s = time_s
         elif not interval_s:
-            pairs = list(zip(latest[number], values, strict=True))
-            each.repeats += 1
-            each.conflicts += any(None not in pair and pair[0] != pair[1] for pair in pairs)
+            pairs = list(zip_longest(_spread(latest[number]), _spread(values)))
+            shared = [pair for pair in pairs if None not in pair]
+            each.repeats += bool(shared)
+            each.conflicts += any(old != new for old, new in shared)
             values = tuple(old if new is None else new for old, new in pairs)
         else:
             # Rounded, so that a jittery clock cannot make every interval a key of its own.
@@ -104,6 +105,13 @@ def _measure_coverage(archive: Archive, series: list[Coverage]) -> None:
         each.rows, each.last_s, latest[number] = each.rows + 1, time_s, values
     for each in series:
         each.step_s = _median_s(each.intervals_s)
+
+
+def _spread(values: Sequence[float | None]) -> Sequence[float | None]:
+    """A row's values with each phase of its current, which comes last, in a place of its own."""
+    if values[-1] is None or not isinstance(phases := phases_of(values[-1]), list):
+        return values
+    return [*values[:-1], *(None if math.isnan(each) else each for each in phases)]
 
 
 def _median_s(intervals_s: Counter[float]) -> float:
@@ -193,7 +201,7 @@ class History:
             source.rows += 1
             if not source.rows % ROWS_PER_REPORT:
                 on_rows(sum(each.rows for each in self.inputs))
-            if owner not in series_by_id:
+            if owner not in series_by_id and not _adopt(source, owner, series_by_id):
                 if owner in source.unknown_ids or len(source.unknown_ids) < MAX_UNKNOWN_IDS:
                     source.unknown_ids[str(owner)] += 1
                 continue
@@ -220,17 +228,17 @@ class History:
 
 
 def _series_by_id(source: Input, numbers: dict[str, int]) -> dict[str | None, list[int]]:
-    """The series that get each id's rows. The id is None in a file with no id column."""
+    """The series that get each id's rows. The id is None in a file that is given whole."""
     kind, owner, flag = source.kind, source.owner, FLAGS[source.kind]
-    if source.file.names_owners:
-        if owner is None:
-            return {id_: [number] for id_, number in numbers.items()}
-        problem = f"has a {kind} column, so it cannot all be given to {owner!r}"
-    elif owner == ALL_SERIES or (owner is None and len(numbers) == 1):
+    is_for_the_only = owner is None and len(numbers) == 1
+    is_foreign = source.file.has_foreign_ids and is_for_the_only
+    if source.file.names_owners and owner is None and not is_foreign:
+        return {id_: [number] for id_, number in numbers.items()}
+    if owner == ALL_SERIES or is_for_the_only:
         return {None: list(numbers.values())}
-    elif owner in numbers:
+    if owner in numbers:
         return {None: [numbers[owner]]}
-    elif owner is None:
+    if owner is None:
         problem = (
             f"has no {kind} column, and {len(numbers)} {kind}s are configured; add one, or give "
             f"{flag} {next(iter(numbers))}=FILE for one of them, "
@@ -241,11 +249,29 @@ def _series_by_id(source: Input, numbers: dict[str, int]) -> dict[str | None, li
     raise InputError(Fault("", problem, source.file.name))
 
 
+def _adopt(source: Input, id_: str | None, series_by_id: dict[str | None, list[int]]) -> bool:
+    """Lets a file that is given whole have an id of its own, but no second one."""
+    if None not in series_by_id:
+        return False
+    if len(series_by_id) > 1:
+        kind, first = source.kind, list(series_by_id)[1]
+        problem = (
+            f"has rows of the {kind}s {str(first)[:60]!r} and {str(id_)[:60]!r}, so it cannot all "
+            f"be given to one; configure them under these ids and give {FLAGS[kind]} FILE"
+        )
+        raise InputError(Fault("", problem, source.file.name))
+    series_by_id[id_] = series_by_id[None]
+    return True
+
+
 def _why_empty(source: Input, ids: list[str]) -> str:
     if source.series or not source.unknown_ids:
         return "has no readings below its header"
     found = next(iter(source.unknown_ids))
-    return f"got {found[:60]!r}, expected rows of a configured {source.kind}, such as {ids[0]!r}"
+    return (
+        f"got {found[:60]!r}, expected rows of a configured {source.kind}, such as {ids[0]!r}; "
+        f"{FLAGS[source.kind]} {ids[0]}=FILE gives it the file whatever its own id"
+    )
 
 
 def _span_s(series: Sequence[Coverage]) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dlr.base.errors import InputError
 from dlr.io.history import Layout, open_currents, open_weather
-from dlr.io.history.columns import FAILED
+from dlr.io.history.records import FAILED
 from dlr.tables import ReadOptions
 
 TMY3_HEAD = """700000,"SOME FIELD",XX,-5.0,36.100,-79.950,273
@@ -29,15 +29,22 @@ TOA5_HEAD = """"TOA5","mast","CR1000X","1","Std.5","CPU:mast.CR1X","1","Table10"
 "TS","RN","Deg F","Deg F","miles/hour","Deg","Deg"
 "","","Avg","Max","WVc","WVc","WVc"
 """
+HALF_HOURLY_HEAD = EPW_HEAD.replace("PERIODS,1,1", "PERIODS,1,2")
+ISD_HEAD = "STATION,DATE,LATITUDE,LONGITUDE,NAME,REPORT_TYPE,WND,TMP,SLP\n"
+
+
+def isd_row(hour, wind="090,5,N,0046,5", air="-0123,5", report="FM-15"):
+    stamp = f"2023-01-09T{hour:02}:53:00"
+    return f'7200001,{stamp},44.9,-93.2,"A FIELD, US",{report},"{wind}","{air}","10132,5"\n'
 
 
 def at(text):
     return datetime.fromisoformat(text).timestamp()
 
 
-def epw_row(stamp, air=21.5, pascals=99_300, sun=410, direction=230, wind=3.1):
+def epw_row(stamp, air=21.5, pascals=99_300, sun=410, direction=230, wind=3.1, minute=60):
     return (
-        f"{stamp},60,?9?9,{air},5,40,{pascals},1200,1400,350,{sun},700,90,1,2,3,4,{direction},"
+        f"{stamp},{minute},?9?9,{air},5,40,{pascals},1200,1400,350,{sun},700,90,1,2,3,4,{direction},"
         f"{wind},5,5,20,77777,9,999999999,10,0.1,0,88,0.2,0,1\n"
     )
 
@@ -99,6 +106,34 @@ def test_only_a_spliced_epw_year_is_dated_anew(read, stamps, last):
     assert [record.time_s for record in records] == [at(last) - 3600, at(last)]
 
 
+@pytest.mark.parametrize(
+    ("minutes", "clocks"),
+    [((30, 60), ("12:30", "13:00")), ((30, 0), ("12:30", "13:00")), ((0, 30), ("12:00", "12:30"))],
+)
+def test_an_epw_minute_lies_within_the_hour_that_ends_at_its_stamp(read, minutes, clocks):
+    rows = "".join(epw_row("2017,6,21,13", minute=each) for each in minutes)
+    times_s = [record.time_s for record in read(HALF_HOURLY_HEAD + rows)]
+    assert times_s == [at(f"2017-06-21T{each}+05:30") for each in clocks]
+
+
+def test_isd_is_unpacked_in_utc_without_what_is_missing_or_suspect(read):
+    rows = [
+        isd_row(1),
+        isd_row(2, wind="999,9,C,0000,5", air="+9999,9"),
+        isd_row(3, wind="999,9,V,0015,5", air="+0301,7"),
+        isd_row(4, wind="270,5,N,0310,2"),
+        isd_row(5, wind="999,9,9,9999,9", air="+9999,9", report="SOD  "),
+    ]
+    records = read(ISD_HEAD + "".join(rows), options=ReadOptions(timezone="America/Chicago"))
+    assert records[0].time_s == at("2023-01-09T01:53Z")
+    assert [record.values for record in records] == [
+        {"air_temperature_c": -12.3, "wind_speed_ms": 4.6, "wind_direction_deg": 90},
+        {"wind_speed_ms": 0},
+        {"wind_speed_ms": 1.5},
+        {"air_temperature_c": -12.3, "wind_direction_deg": 270},
+    ]
+
+
 def test_the_promice_logger_file(shared_weather):
     path = shared_weather / "promice_toa5_raw.dat"
     plain = open_weather(path, Layout())
@@ -110,7 +145,7 @@ def test_the_promice_logger_file(shared_weather):
         "wind_direction_deg": 323.3,
         "pressure_hpa": 972.8766,
     }
-    assert "ShortwaveRadiationIn_Avg was not read" in plain.notes[1]  # it is a voltage
+    assert "ShortwaveRadiationIn_Avg was not read" in plain.warnings[0]  # it is a voltage
     scaled = open_weather(path, Layout(scales={"irradiance_wm2": 10 / 14.01}))
     assert next(scaled.records).values["irradiance_wm2"] == pytest.approx(125.78, abs=0.01)
 
@@ -127,6 +162,26 @@ def test_toa5_units_come_from_its_header(read):
         "wind_speed_ms": FAILED,
         "wind_direction_deg": 90,
     }
+
+
+@pytest.mark.parametrize(
+    ("layout", "wind_ms"),
+    [
+        ({"scales": {"wind_speed_ms": 0.5}}, 2.2352),
+        ({"scales": {"wind_speed_ms": 0.447}}, 4.4704),
+        ({"units": {"wind_speed_ms": "km/h"}}, 10 / 3.6),
+    ],
+    ids=["a calibration", "the header's own factor", "another unit"],
+)
+def test_flags_and_a_toa5_header(read, layout, wind_ms):
+    (record,) = read(TOA5_HEAD + '"2025-06-21 09:00:00",1,50,70,10,180,9\n', **layout)
+    assert record.values["wind_speed_ms"] == pytest.approx(wind_ms)
+
+
+def test_toa5_phases_with_their_units(read):
+    head = "TOA5,bay\nTIMESTAMP,Current_A_Avg,Current_B_Avg\nTS,kiloamps,Amps\n,Avg,Avg\n"
+    (record,) = read(head + "2025-06-21 09:00:00,0.5,600\n", open_currents)
+    assert record.values == {"current_a": [500, 600]}
 
 
 def test_mapped_columns_units_and_codes(read):
@@ -172,6 +227,16 @@ def test_the_order_of_rows_tells_the_hour_that_the_clocks_repeat(read):
 
 
 @pytest.mark.parametrize(
+    ("clocks", "last"),
+    [(("04:00", "03:00", "02:00", "02:00"), "00:00"), (("08:00", "05:00", "02:00"), "01:00")],
+)
+def test_a_steady_step_tells_the_repeated_hour_with_the_newest_row_first(read, clocks, last):
+    options = ReadOptions(timezone="Europe/Berlin")
+    records = read(local_currents(*clocks), open_currents, options=options)
+    assert records[-1].time_s == at(f"2025-10-26T{last}Z")
+
+
+@pytest.mark.parametrize(
     "clocks",
     [("02:30",), ("03:00", "02:30"), ("00:00", "02:30"), ("01:30", *["02:00", "02:30"] * 3)],
 )
@@ -183,19 +248,19 @@ def test_a_repeated_hour_that_order_cannot_tell_is_refused(read, clocks):
 @pytest.mark.parametrize(
     ("text", "layout", "message"),
     [
-        ("time,wind_speed_kmh,air_temperature_c\n", {}, "is it 'wind_speed_ms'"),
         ("time,humidity\n", {}, "has no readings"),
         ("time,wind_speed_ms\n,3\n", {}, "line 2: time: got nothing"),
-        ("time,wind_speed_ms\n1750000000,calm\n", {}, "line 2: wind_speed_ms: got 'calm'"),
+        ("time,wind_speed_ms\n1750000000,ice\n", {}, "line 2: .* got 'ice'.* --missing"),
         ("time,station,wind_speed_ms\n1750000000,,3\n", {}, "station: got nothing"),
         ("time,T\n", {"columns": {"wind_speed_ms": ["WS"]}}, "WS: this column is missing"),
         (TOA5_HEAD.replace("AirTF_Max", "AirTC"), {}, "could be AirTF_Avg or AirTC"),
         (TOA5_HEAD, {"columns": {"irradiance_wm2": ["RECORD"]}}, "its unit, 'RN', needs --scale"),
         (TMY3_HEAD + "13/01/1988,01:00,0,1,1,990,10,2\n", {}, "line 3: Date .* got '13/01/1988'"),
         (TMY3_HEAD.partition("\n")[2], {}, "expected the station's row"),
-        (TMY3_HEAD, {"units": {"wind_speed_ms": "kn"}}, "has fixed columns and units"),
         (EPW_HEAD + epw_row("2017,6,21,25"), {}, "line 9: year: got '2017,6,21,25'"),
-        (EPW_HEAD.replace("PERIODS,1,1", "PERIODS,1,4"), {}, "got '4' records an hour"),
+        (EPW_HEAD.replace("PERIODS,1,1", "PERIODS,1,7"), {}, "got '7' records an hour"),
+        (HALF_HOURLY_HEAD + epw_row("2017,6,21,13") * 2, {}, "line 10: minute: got '60'"),
+        (ISD_HEAD + isd_row(1) + isd_row(2, wind="90,1,N"), {}, "line 3: WND: got '90,1,N'"),
     ],
 )
 def test_faults_name_their_cause(read, text, layout, message):
@@ -207,10 +272,12 @@ SAMPLES = [
     TMY3_HEAD + "06/21/1988,12:00,800,1,25,990,10,2\n",
     EPW_HEAD + epw_row("2017,6,21,13") + epw_row("2017,6,21,14"),
     TOA5_HEAD + '"2025-06-21 09:00:00",1,50,70,10,180,9\n',
+    ISD_HEAD + isd_row(1) + isd_row(2),
+    "Time zone: UTC+1\nyear,doy,hhmm,u10,v10,air temperature (°F)\n2025,172,930,1,-2,50 °F\n",
 ]
 
 
-@pytest.mark.parametrize("text", SAMPLES, ids=["TMY3", "EPW", "TOA5"])
+@pytest.mark.parametrize("text", SAMPLES, ids=["TMY3", "EPW", "TOA5", "ISD", "table"])
 def test_case_and_trailing_spaces_change_nothing(read, text):
     assert read(text.upper().replace("\n", "  \r\n")) == read(text) != []
 

@@ -1,0 +1,71 @@
+"""Leaves out the few rows that a clock which was not set dates years away from the others."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+
+from dlr.base.times import iso_time
+from dlr.io.history.records import Record
+
+DAY_S = 86_400
+MIN_GAP_DAYS = 366
+MAX_STRAY_DAYS, MAX_STRAY_ROWS, MAX_STRAY_SHARE = 31, 10_000, 0.01
+ROWS_AT_ONCE = 1000
+# Where clocks start: NTP, Unix, DOS and GPS, Campbell's loggers, and most clock chips.
+RESET_DAYS = [(date(year, 1, 1) - date(1970, 1, 1)).days for year in (1900, 1970, 1980, 1990, 2000)]
+
+
+def without_strays(records: Iterator[Record], warnings: list[str]) -> Iterator[Record]:
+    """A doubtful row waits until more rows have shown whether it is alone in its time."""
+    rows_by_day: Counter[float] = Counter()
+    waiting: list[Record] = []
+    while batch := list(islice(records, ROWS_AT_ONCE)):
+        rows_by_day.update([each.time_s // DAY_S for each in batch])
+        batch, waiting = waiting + batch, []
+        if not (doubtful := _doubtful_days(rows_by_day)):
+            yield from batch
+            continue
+        for record in batch:
+            if record.time_s // DAY_S in doubtful:
+                waiting.append(record)
+            else:
+                yield record
+    if waiting:
+        rows = "1 row was" if len(waiting) == 1 else f"{len(waiting)} rows were"
+        warnings.append(
+            f"{rows} left out, dated over a year from all the others, as by a clock that was not "
+            f"set. The first is of {iso_time(waiting[0].time_s)}."
+        )
+
+
+def _doubtful_days(rows_by_day: Counter[float]) -> set[float]:
+    if len(periods := _periods(sorted(rows_by_day))) == 1:
+        return set()
+    counts = [sum(rows_by_day[day] for day in period) for period in periods]
+    pairs = list(zip(periods, counts, strict=True))
+    most = max((count for period, count in pairs if not _follows_reset(period)), default=0)
+    if most < 2:
+        most = max(counts)
+        pairs = [(period, count) for period, count in pairs if count < most]
+    return {
+        day
+        for period, count in pairs
+        if count <= MAX_STRAY_ROWS and period[-1] - period[0] <= MAX_STRAY_DAYS
+        if _follows_reset(period) or (most > 2 and count <= max(1, MAX_STRAY_SHARE * most))
+        for day in period
+    }
+
+
+def _periods(days: list[float]) -> list[list[float]]:
+    periods = [days[:1]]
+    for day in days[1:]:
+        if day - periods[-1][-1] > MIN_GAP_DAYS:
+            periods.append([])
+        periods[-1].append(day)
+    return periods
+
+
+def _follows_reset(period: list[float]) -> bool:
+    # From the day before, since the clock's midnight may be a local one.
+    return any(day - 1 <= period[0] and period[-1] <= day + MAX_STRAY_DAYS for day in RESET_DAYS)
