@@ -67,6 +67,7 @@ telemetry:
     irradiance_wm2: [-50, 1800]
     pressure_hpa: [400, 1100]
     current_a: [-20000, 20000]
+    measured_temperature_c: [-70, 300]
   current_sentinels_a: [-9999, 999.9, 6553.5]
   wind_jump_ms: 4
   air_jump_k: 15
@@ -136,6 +137,12 @@ lines:
         clearance_temperature_c: 80
         survey: survey.csv
         clearance_limits_current: true
+        sensor:                   # a thermometer on the conductor
+          error_k: 2
+          max_age_s: 900
+          speaks_for: [field]
+          sources:
+            - {topic: sensors/span-41, fields: {measured_temperature_c: wire.temp}}
     equipment:
       - name: CT-1
         substation: North

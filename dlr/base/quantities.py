@@ -59,15 +59,22 @@ CURRENT = Quantity(
     worse=1,
     units={"A": (0, 1), "kA": (0, 1000)},
 )
+CONDUCTOR_TEMPERATURE = Quantity(
+    "measured_temperature_c",
+    plausible=(-70.0, 300.0),
+    limits=(-90, 600),
+    worse=1,
+    units=AIR_TEMPERATURE.units,
+)
 
 WEATHER = (AIR_TEMPERATURE, WIND_SPEED, WIND_DIRECTION, IRRADIANCE, AIR_PRESSURE)
 """What a station can measure."""
 
-QUANTITIES = {each.name: each for each in (*WEATHER, CURRENT)}
+QUANTITIES = {each.name: each for each in (*WEATHER, CURRENT, CONDUCTOR_TEMPERATURE)}
 WEATHER_QUANTITIES = tuple(each.name for each in WEATHER)
 UNITS = {name: each.units for name, each in QUANTITIES.items() if each.units}
 
 HISTORY = "history"
 """In `assumed`: it is unknown how long the line was overloaded before it was first seen."""
-FLAGS = {name: 1 << bit for bit, name in enumerate((*QUANTITIES, HISTORY))}
+FLAGS = {name: 1 << bit for bit, name in enumerate((*WEATHER_QUANTITIES, CURRENT.name, HISTORY))}
 """A bit for each name that `assumed` can list."""

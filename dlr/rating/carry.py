@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from dlr.rating.fleet import Fleet
-from dlr.rating.state import Allowance, Past, SectionState, State
+from dlr.rating.state import Allowance, Past, SectionState, SensorRecord, State
 from dlr.thermal.arrays import Floats, Indices, Rows, known_or
 from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S
 
@@ -23,14 +23,17 @@ class ElementIds:
     wires: list[str]
     """For each section, its conductor and bundle."""
     equipment: list[str]
+    sensors: list[str]
+    """The section of each."""
 
     @classmethod
     def of(cls, fleet: Fleet) -> Self:
         lines = fleet.lines.configured
         conductor, bundle = fleet.sections.span.conductor, fleet.sections.span.subconductors
+        sections = [f"{line.id}\n{section.id}" for line in lines for section in line.sections]
         return cls(
             fleet.lines.ids,
-            [f"{line.id}\n{section.id}" for line in lines for section in line.sections],
+            sections,
             [
                 f"{n:g}×{name}"
                 for n, name in zip(bundle.tolist(), conductor.name.tolist(), strict=True)
@@ -40,6 +43,7 @@ class ElementIds:
                 for line in lines
                 for e in line.equipment
             ],
+            [sections[row] for row in fleet.sensors.section.tolist()],
         )
 
 
@@ -47,7 +51,8 @@ def carried(state: State, old: ElementIds, fleet: Fleet, new: ElementIds, initia
     """The state of all that keeps its id. A new line starts as in `initial`.
 
     On a line that stays, an element that is new or has another conductor may be an old one under
-    a corrected name. So it takes over the line's highest temperature and most spent allowance.
+    a corrected name. So it takes over the line's highest temperature and most spent allowance,
+    and a new sensor the lowest factor of those that are gone.
     """
     line_rows = _old_rows(old.lines, new.lines)
     line, piece_line = line_rows[fleet.sections.line], line_rows[fleet.equipment.line]
@@ -65,17 +70,21 @@ def carried(state: State, old: ElementIds, fleet: Fleet, new: ElementIds, initia
 
     section_rows = _old_rows(old.sections, new.sections)
     rewired = np.array([*old.wires, ""])[section_rows] != np.array(new.wires, dtype=str)
-    inherited = SectionState(
+    inherited = SectionState.of(
         of_line(np.fmax, state.sections.temperature_c, old_line, line),
-        np.ones(line.size),
         most_spent(state.sections.allowance, old_line, line),
-        np.zeros(line.size),
+        borrowed=True,
     )
+    gone = _old_rows(new.sensors, old.sensors) < 0
+    owners = _lines_of(old, old.sensors)[gone]
+    factor = of_line(np.fmin, state.sensors.factor[gone], owners, line[fleet.sensors.section])
+    sensors = SensorRecord.of(known_or(factor, 1.0))
     pieces = most_spent(state.equipment, old_piece_line, piece_line)
     return State(
         _merged(state.lines, line_rows, initial.lines),
         _merged(state.sections, np.where(rewired, -1, section_rows), inherited),
         _merged(state.equipment, _old_rows(old.equipment, new.equipment), pieces),
+        _merged(state.sensors, _old_rows(old.sensors, new.sensors), sensors),
     )
 
 
@@ -127,6 +136,7 @@ class LastRating:
     equipment_used_s: float
     past_unknown: bool
     lacks_phase: bool
+    sensor_factor: float = np.nan
 
 
 def recovered(state: State, fleet: Fleet, ratings: Mapping[int, LastRating]) -> State:
@@ -156,6 +166,8 @@ def recovered(state: State, fleet: Fleet, ratings: Mapping[int, LastRating]) -> 
         else:
             lines.record_lost[row] = 1.0
 
+        sensors = slice(*np.searchsorted(fleet.sensors.section, [rows.start, rows.stop]))
+        state.sensors.factor[sensors] = np.fmin(state.sensors.factor[sensors], rating.sensor_factor)
         if not np.isnan(rating.temperature_c + rating.load_a):
             sections.temperature_c[rows] = np.fmax(
                 sections.temperature_c[rows], rating.temperature_c

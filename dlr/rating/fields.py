@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from dlr.base.quantities import FLAGS
 from dlr.rating.fleet import Fleet
+from dlr.rating.sensors import SensorState
 from dlr.thermal.arrays import Floats, Rows
 
 DECIMALS = 3
 REGIMES = (None, "normal", "overload", "emergency")
+SENSOR_STATES = tuple(each.name.lower() if each else None for each in SensorState)
 QUALITIES = ("fallback", "good")
 ASSUMED_LISTS = tuple(
     ",".join(name for name, flag in FLAGS.items() if flag & flags)
@@ -155,6 +157,17 @@ FIELDS = (
     _by_minutes("firm_short_term_a", "firm_rating", "For some minutes, in the worst weather"),
     Field("firm_overload_time_s", Level.ALL, "The overload time in the worst weather", np.minimum),
     Field("table_rating_a", Level.LINE, "With no wind, in the present air; if none is configured"),
+    Field("measured_temperature_c", Level.SECTION, "Its sensor's fresh reading"),
+    Field("temperature_residual_k", Level.SECTION, "The reading less the weather-only temperature"),
+    Field("effective_wind_ms", Level.SECTION, "The wind that gives the observed cooling"),
+    Field("sensor_factor", Level.SECTION, "On its cooling, by the sensors that speak for it"),
+    Field(
+        "sensor_state",
+        Level.SECTION,
+        "Of its own sensor",
+        value=lambda _, own: Texts(own.sensor_state, SENSOR_STATES),
+        choices=[each for each in SENSOR_STATES if each],
+    ),
 )
 
 

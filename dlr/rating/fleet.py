@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dlr.rating.equipment import FleetEquipment, RatingCurves
 from dlr.settings import Settings
-from dlr.settings.grid import Line, Section
+from dlr.settings.grid import Line, Section, Sensor
 from dlr.survey import Survey
 from dlr.thermal import sag
 from dlr.thermal.arrays import Floats, Indices, floats, known_or
@@ -206,6 +206,30 @@ class FleetLinks:
         """As `StationReadings.wind_harmonics`, of the line's azimuth."""
 
 
+class FleetSensors:
+    """The conductor sensors as arrays, in the order of their sections."""
+
+    def __init__(self, lines: Sequence[Line], first_section: Indices, wires: Wires) -> None:
+        sensors: list[Sensor] = []
+        rows, pairs = [], []
+        for line, first in zip(lines, first_section.tolist(), strict=True):
+            if not any(section.sensor for section in line.sections):
+                continue
+            row_of = {section.id: row for row, section in enumerate(line.sections, first)}
+            for section in line.sections:
+                if sensor := section.sensor:
+                    ids = (section.id, *sensor.speaks_for)
+                    pairs += [(len(sensors), row_of[each]) for each in ids]
+                    sensors.append(sensor)
+                    rows.append(row_of[section.id])
+        self.section: Indices = np.array(rows, dtype=np.intp)
+        self.error_k, self.max_age_s = _column(sensors, "error_k"), _column(sensors, "max_age_s")
+        self.speaker, self.spoken_for = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+        """Pairs of a sensor and a section that it corrects, its own included."""
+        self.corrected: Indices = np.unique(self.spoken_for)
+        self.wires, self.corrected_wires = wires.part(self.section), wires.part(self.corrected)
+
+
 class FleetLines:
     """The lines as arrays."""
 
@@ -239,6 +263,7 @@ class Fleet:
         """The sections by each method that the firm ratings hold for."""
         if self.firm.method and set(self.sections.methods) != {self.firm.method}:
             self.firm_wires.append(wires.by_method(method_named(self.firm.method)))
+        self.sensors = FleetSensors(lines, self.lines.first_section, wires)
         self.links = FleetLinks(self.sections, self.stations)
         self.equipment = FleetEquipment(lines)
         self.element_labels = self.sections.ids + self.equipment.labels
@@ -286,7 +311,7 @@ def _section_counts(lines: Sequence[Line]) -> Indices:
     return np.array([len(line.sections) for line in lines], dtype=np.intp)
 
 
-def _column(models: Sequence[Section] | Sequence[Line], key: str) -> Floats:
+def _column(models: Sequence[Section | Line | Sensor], key: str) -> Floats:
     return floats([getattr(model, key) for model in models])
 
 

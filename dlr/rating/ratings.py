@@ -14,8 +14,10 @@ from dlr.rating.balance import FleetBalance
 from dlr.rating.fields import FIELDS
 from dlr.rating.firm import WorstCase
 from dlr.rating.fleet import Fleet
+from dlr.rating.sensors import SensorState
 from dlr.rating.state import Allowance, State
 from dlr.rating.steady import Currents, static_rating_a, table_rating_a
+from dlr.rating.temperature import ConductorHeat
 from dlr.rating.timeline import moment
 from dlr.rating.weather import SectionWeather, fallback_air_temperature_c
 from dlr.settings import Settings
@@ -78,6 +80,13 @@ class ThermalRatings(ElementRatings):
 class SectionRatings(ThermalRatings):
     weather: Weather
     """That of the ratings and times: as measured, with what is lost held or replaced."""
+    weather_only_temperature_c: Floats
+    """As with no conductor sensor. What follows is as in `SensorFindings`."""
+    measured_temperature_c: Floats
+    temperature_residual_k: Floats
+    effective_wind_ms: Floats
+    sensor_factor: Floats
+    sensor_state: NDArray[Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +100,8 @@ class LineRatings(ThermalRatings):
     """The load, or a larger reading since the last tick."""
     sustained_a: Floats
     """The larger of the load now and its mean since the last tick."""
+    sensor_fault: Bools
+    """One of its conductor sensors is lost or at fault."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +148,7 @@ def rate_sections(
     firm_wind_ms: Floats,
     current_a: Floats,
     load_a: Floats,
-    temperature_c: Floats,
+    heat: ConductorHeat,
     allowance: Allowance,
     missing: NDArray[Any],
     assumed: NDArray[Any],
@@ -146,7 +157,8 @@ def rate_sections(
 ) -> SectionRatings:
     """`missing` and `assumed` are the line's own flags, which join those of the weather."""
     limit_c = fleet.sections.emergency_temperature_c
-    temperature_c = np.where(np.isnan(load_a), np.nan, temperature_c)
+    is_lost, findings = np.isnan(load_a), heat.findings
+    temperature_c = either(is_lost, load_a, heat.temperature_c)
     remaining_s = allowance.remaining_s(OVERLOAD_ALLOWANCE_S)
     durations_s = 60 * floats(fleet.short_term_minutes)
     lasts = remaining_s[:, np.newaxis] >= durations_s[:, np.newaxis]
@@ -184,6 +196,12 @@ def rate_sections(
         clearance_margin_m=fleet.sections.surveys.margin_m(temperature_c),
         anti_icing_current_a=anti_icing_current_a,
         weather=weather.at_conductor,
+        weather_only_temperature_c=either(is_lost, load_a, heat.weather_only_c),
+        measured_temperature_c=findings.measured_temperature_c,
+        temperature_residual_k=either(is_lost, load_a, findings.temperature_residual_k),
+        effective_wind_ms=findings.effective_wind_ms,
+        sensor_factor=findings.sensor_factor,
+        sensor_state=findings.sensor_state,
     )
 
 
@@ -269,6 +287,7 @@ def rate_lines(
         peak_a=np.fmax(peak_a, load_a),
         sustained_a=np.fmax(np.minimum(mean_a, peak_a), load_a),
         missing=fleet.by_line(np.bitwise_or, sections.missing),
+        sensor_fault=fleet.by_line(np.logical_or, sections.sensor_state >= SensorState.LOST),
         limiting_element=fleet.lowest_element(
             sections.admissible_current_a, equipment.admissible_current_a
         ),

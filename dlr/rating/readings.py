@@ -7,7 +7,7 @@ import numpy as np
 
 from dlr.base import quantities
 from dlr.base.quantities import WEATHER
-from dlr.thermal.arrays import Bools, Floats, Rows
+from dlr.thermal.arrays import Bools, Floats, Indices, Rows
 
 # Rows in the arrays that run over the quantities.
 AIR = WEATHER.index(quantities.AIR_TEMPERATURE)
@@ -77,6 +77,28 @@ class LineReadings(Rows):
 
 
 @dataclass(frozen=True)
+class ConductorReadings(Rows):
+    """The conductors' measured temperatures, by sensor."""
+
+    line: Indices
+    measured_c: Floats
+    """NaN unless it is fresh."""
+    is_new: Bools
+    """It came since the last tick."""
+    is_refused: Bools
+    """What the sensor sends is refused time and again."""
+
+
+@dataclass(frozen=True)
 class Readings:
     stations: StationReadings
     lines: LineReadings
+    conductors: ConductorReadings
+
+    def of_lines(self, lines: slice) -> "Readings":
+        """The readings for a fleet that has only a run of these lines."""
+        conductors = self.conductors
+        if conductors.line.size:
+            start, stop, _ = lines.indices(self.lines.current_a.size)
+            conductors = conductors.take(slice(*np.searchsorted(conductors.line, [start, stop])))
+        return Readings(self.stations, self.lines.take(lines), conductors)

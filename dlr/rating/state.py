@@ -1,6 +1,6 @@
 """All that one tick hands to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from typing import Protocol, Self
 
@@ -85,6 +85,47 @@ class SectionState(Rows):
     allowance: Allowance
     wind_level_ms: Floats
     """What the firm rating has come to rely on."""
+    weather_only_c: Floats
+    """The temperature that it would have with no conductor sensor."""
+
+    @classmethod
+    def of(cls, temperature_c: Floats, allowance: Allowance, *, borrowed: bool) -> Self:
+        """For sections with no past of their own."""
+        none = np.zeros_like(temperature_c)
+        return cls(temperature_c, none + borrowed, allowance, none, temperature_c.copy())
+
+
+@dataclass(frozen=True)
+class SensorRecord(Rows):
+    """What each conductor sensor has shown."""
+
+    factor: Floats
+    """The span's cooling over that which its weather would give."""
+    believed_c: Floats
+    """The last reading that was believed, less the sensor's error."""
+    residual_k: Floats
+    """That reading less the weather-only temperature then."""
+    unheard_s: Floats
+    heating_a2s: Floats
+    """Both since that reading; the integral of I² is NaN if anything was assumed meanwhile."""
+    shed_j_m: Floats
+    """The heat that the wire was seen to lose, with the older part fading."""
+    expected_j_m: Floats
+    """The same by the weather."""
+    observed_s: Floats
+    """For how long those two sums have run; NaN while they do not."""
+    unmoved_c: Floats
+    unmoved_s: Floats
+    """The reading at its last move, and the time since."""
+    lowest_c: Floats
+    highest_c: Floats
+    """Of the weather-only temperature in that time."""
+
+    @classmethod
+    def of(cls, factor: Floats) -> Self:
+        """For sensors that have not been heard."""
+        unknown = {each.name: np.full_like(factor, np.nan) for each in fields(cls)}
+        return cls(**unknown | {"factor": factor, "unheard_s": factor + np.inf})
 
 
 @dataclass(frozen=True)
@@ -92,6 +133,7 @@ class State(Rows):
     lines: LineState
     sections: SectionState
     equipment: Allowance
+    sensors: SensorRecord
 
     @classmethod
     def initial(cls, fleet: Fleet, *, record_lost: bool = False) -> Self:
@@ -99,13 +141,9 @@ class State(Rows):
         of_lines = (np.nan, np.nan, np.nan, 0.0, Past.UNSEEN, record_lost)
         return cls(
             LineState(*(np.full(len(fleet.lines.ids), each, dtype=float) for each in of_lines)),
-            SectionState(
-                np.full(sections, np.nan),
-                np.zeros(sections),
-                Allowance.full(sections),
-                np.zeros(sections),
-            ),
+            SectionState.of(np.full(sections, np.nan), Allowance.full(sections), borrowed=False),
             Allowance.full(len(fleet.equipment.labels)),
+            SensorRecord.of(np.ones(fleet.sensors.section.size)),
         )
 
 

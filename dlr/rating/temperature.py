@@ -1,27 +1,98 @@
 """The conductors' temperatures from tick to tick."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from dlr.rating.balance import FleetBalance
+from dlr.rating.fleet import Fleet
 from dlr.rating.load import Load, OverlookedLoad
-from dlr.rating.state import SectionState
-from dlr.rating.timeline import first, latest, previous
+from dlr.rating.readings import EARLIER, RECENT, Readings, StationReadings
+from dlr.rating.sensors import SensorFindings, sensor_findings
+from dlr.rating.state import SensorRecord, State
+from dlr.rating.timeline import first, latest, previous, stacked
+from dlr.rating.weather import SectionWeather
+from dlr.rating.wind import least_cooling
 from dlr.thermal import solvers
-from dlr.thermal.arrays import Bools, Floats
-from dlr.thermal.method import Method
+from dlr.thermal.arrays import Bools, Floats, floats, known_or
+from dlr.thermal.method import Method, Weather
 
 
-def conductor_temperatures_c(
-    balance: FleetBalance, load: Load, overlooked: OverlookedLoad | None, state: SectionState
+class ConductorHeat(NamedTuple):
+    """By time and section."""
+
+    temperature_c: Floats
+    weather_only_c: Floats
+    findings: SensorFindings
+    record: SensorRecord
+    """After the last tick."""
+    cooling_factor: Floats
+
+    def corrected(self, weather: Weather) -> Weather:
+        return replace(weather, cooling_factor=self.cooling_factor)
+
+
+def conductor_heat(
+    fleet: Fleet,
+    readings: Sequence[Readings],
+    stations: StationReadings,
+    weather: SectionWeather,
+    load: Load,
+    overlooked: OverlookedLoad,
+    state: State,
+) -> ConductorHeat:
+    """Every wire by its weather alone; then those that sensors speak for, by what these show."""
+    # The wire feels the wind as it comes, where the ratings take its mean.
+    views, line, before = (RECENT, EARLIER), fleet.sections.line, state.sections
+    felt = least_cooling(fleet, stations, views, weather.at_conductor, rated=False).weather
+    late = overlooked.take(line) if overlooked.seconds.any() else None
+    rows = fleet.sensors.corrected
+    start_c = before.temperature_c.copy()
+    start_c[rows] = before.weather_only_c[rows]
+    balance = FleetBalance(fleet.sections.wires, felt)
+    plain_c = _temperatures_c(balance, load, late, start_c, before.borrowed)
+    if not rows.size:
+        none = SensorFindings.none(plain_c.shape)
+        return ConductorHeat(plain_c, plain_c, none, state.sensors, floats(1.0))
+
+    conductors = stacked([each.conductors for each in readings])
+    complete = np.array([each.lines.complete for each in readings])[:, line]
+    findings, record = sensor_findings(
+        fleet, conductors, weather, load, complete, plain_c, state.sensors
+    )
+    factor, temperature_c = known_or(findings.sensor_factor, 1.0), plain_c.copy()
+    corrected = replace(felt, cooling_factor=factor).take(rows)
+    temperature_c[:, rows] = _temperatures_c(
+        FleetBalance(fleet.sensors.corrected_wires, corrected),
+        load.take(rows),
+        late and late.take(rows),
+        before.temperature_c[rows],
+        before.borrowed[rows],
+        np.fmax(findings.least_temperature_c, plain_c)[:, rows],
+    )
+    return ConductorHeat(temperature_c, plain_c, findings, record, factor)
+
+
+def _temperatures_c(
+    balance: FleetBalance,
+    load: Load,
+    overlooked: OverlookedLoad | None,
+    before_c: Floats,
+    borrowed: Floats,
+    least_c: Floats | None = None,
 ) -> Floats:
     """Temperatures by time and section. While a current is lost, its last load is assumed.
+
+    `borrowed` is as in `SectionState`, and `least_c` is what sensors have shown, or NaN.
 
     Each tick starts from the one before. So all are solved at once from guessed starts, and again
     where a start then proves different. Every round makes at least one more tick exact, and as a
     conductor soon forgets its past, far fewer rounds than ticks are usually needed.
     """
-    known, before_c = ~np.isnan(load.mean_a), state.temperature_c
-    borrowed = first(~np.isnan(load.load_a)) & (state.borrowed > 0)
+    known = ~np.isnan(load.mean_a)
+    first_own = first(~np.isnan(load.load_a)) & (borrowed > 0)
     start_c = np.broadcast_to(before_c, known.shape)
     end_c, unsolved = np.full(known.shape, np.nan), known
     while True:
@@ -29,7 +100,9 @@ def conductor_temperatures_c(
         if overlooked:
             currents_a = overlooked.assumed_a, overlooked.true_a
             from_c = balance.solve(_made_up_c, start_c, overlooked.seconds * unsolved, *currents_a)
-        end_c = np.where(unsolved, _step_c(balance, load, from_c, unsolved, borrowed), end_c)
+        end_c = np.where(unsolved, _step_c(balance, load, from_c, unsolved, first_own), end_c)
+        if least_c is not None:
+            end_c = np.fmax(end_c, least_c)
         result_c = latest(known, end_c, before_c)
         guessed_c, start_c = start_c, previous(result_c, before_c)
         unsolved = known & (start_c != guessed_c) & ~(np.isnan(start_c) & np.isnan(guessed_c))

@@ -13,13 +13,12 @@ from dlr.rating.firm import WorstCase, firm_wind
 from dlr.rating.fleet import Fleet
 from dlr.rating.load import line_load
 from dlr.rating.ratings import Ratings, RatingsBlock, rate_equipment, rate_lines, rate_sections
-from dlr.rating.readings import EARLIER, RECENT, Readings
+from dlr.rating.readings import Readings
 from dlr.rating.state import SectionState, State, past_through
 from dlr.rating.steady import steady_ratings
-from dlr.rating.temperature import conductor_temperatures_c
+from dlr.rating.temperature import conductor_heat
 from dlr.rating.timeline import moment, stacked
 from dlr.rating.weather import section_weather
-from dlr.rating.wind import least_cooling
 from dlr.thermal.arrays import floats
 
 ENTRIES_PER_BLOCK = 4096
@@ -45,19 +44,13 @@ def ticks(
     stations = stacked([each.stations for each in readings])
     currents = stacked([each.lines for each in readings])
     weather = section_weather(fleet, times_s, stations)
+    load, overlooked, line_state = line_load(times_s, currents, state.lines)
+    section_load = load.take(line)
+    heat = conductor_heat(fleet, readings, stations, weather, section_load, overlooked, state)
+    weather = replace(weather, at_conductor=heat.corrected(weather.at_conductor))
     balance = FleetBalance(fleet.sections.wires, weather.at_conductor, weather.admissible_cap_a)
     steady = steady_ratings(fleet, balance)
-    load, overlooked, line_state = line_load(times_s, currents, state.lines)
 
-    section_load = load.take(line)
-    # The wire feels the wind as it comes, where the ratings take its mean.
-    felt = least_cooling(fleet, stations, (RECENT, EARLIER), balance.weather, rated=False).weather
-    temperature_c = conductor_temperatures_c(
-        FleetBalance(fleet.sections.wires, felt),
-        section_load,
-        overlooked.take(line) if overlooked.seconds.any() else None,
-        state.sections,
-    )
     sections_overloaded = section_load.exceeded(steady.sections.admissible_a)
     section_allowance = state.sections.allowance.through(section_load, sections_overloaded)
 
@@ -85,7 +78,7 @@ def ticks(
         firm_wind_ms=wind.speed_ms,
         current_a=currents.current_a[:, line],
         load_a=section_load.load_a,
-        temperature_c=temperature_c,
+        heat=heat,
         allowance=section_allowance,
         missing=(no_phase | no_past * (state.lines.record_lost > 0))[:, line],
         assumed=(no_phase | no_past)[:, line],
@@ -107,7 +100,14 @@ def ticks(
     borrowed = state.sections.borrowed * np.isnan(section_load.load_a).all(axis=0)
     state = State(
         replace(line_state, past=past[-1]),
-        SectionState(temperature_c[-1], borrowed, moment(section_allowance, -1), wind.level_ms[-1]),
+        SectionState(
+            heat.temperature_c[-1],
+            borrowed,
+            moment(section_allowance, -1),
+            wind.level_ms[-1],
+            heat.weather_only_c[-1],
+        ),
         moment(equipment_allowance, -1),
+        heat.record,
     )
     return RatingsBlock(times_s, sections, equipment, lines), state

@@ -27,7 +27,7 @@ from dlr.settings.base import (
     expecting,
 )
 from dlr.settings.operation import LineAlarms
-from dlr.settings.sources import CurrentSource, WeatherSource
+from dlr.settings.sources import ConductorSource, CurrentSource, WeatherSource
 
 if TYPE_CHECKING:
     WeatherQuantity = str
@@ -77,6 +77,31 @@ MethodOptions = Annotated[
 ]
 
 
+class Sensor(Model):
+    """A thermometer on a section's conductor."""
+
+    error_k: float = Field(default=2.0, ge=0, le=20)
+    max_age_s: float = Field(default=900.0, gt=0, le=86_400)
+    speaks_for: Annotated[tuple[Label, ...], BLANK_IS_EMPTY, DISTINCT] = ()
+    """Other sections of the line that cool as badly as this one."""
+    sources: Annotated[tuple[ConductorSource, ...], BLANK_IS_EMPTY] = ()
+
+
+def _sensor_in_full(value: Any) -> Any:
+    """`true` has the defaults. A table's cell is `yes`, `no` or `error_k=1 speaks_for=a,b`."""
+    if isinstance(value, str):
+        value = {"yes": True, "true": True, "no": False, "false": False}.get(value.lower(), value)
+    if isinstance(value, bool):
+        return {} if value else None
+    keys = _pairs_from_text(value)
+    if isinstance(value, str) and "speaks_for" in keys:
+        keys["speaks_for"] = keys["speaks_for"].split(",")
+    return keys
+
+
+OptionalSensor = Annotated[Sensor | None, BeforeValidator(_sensor_in_full)]
+
+
 class Section(Model):
     id: Label
     conductor: str = Field(description="a conductor's name, such as AC 240/32")
@@ -103,6 +128,7 @@ class Section(Model):
     clearance_temperature_c: float | None = Field(default=None, ge=-60, le=1000)
     survey: Annotated[RelativePath, AfterValidator(_existing_file)] | None = None
     clearance_limits_current: bool = True
+    sensor: OptionalSensor = None
 
     _limits = field_validator("emergency_temperature_c")(not_below_admissible_temperature)
 

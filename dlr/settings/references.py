@@ -17,6 +17,7 @@ from dlr.base.errors import InputError
 from dlr.catalogue import all_conductors, normalised_name
 from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import InfluxDb, Mqtt, tls_context
+from dlr.settings.grid import OptionalSensor, Sensor
 from dlr.settings.problems import KeyPath, Problem, child, wrong_value
 from dlr.settings.sources import TopicFilters
 from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
@@ -27,6 +28,7 @@ PlaceOf = Callable[[KeyPath], str]
 MAX_SUGGESTIONS = 100
 """Each suggestion searches all the known names, which is slow when thousands are wrong."""
 _BOOLEAN = TypeAdapter(bool)
+_SENSOR: TypeAdapter[Sensor | None] = TypeAdapter(OptionalSensor)
 
 
 def reference_problems(
@@ -60,6 +62,7 @@ def reference_problems(
         method = line.get("method") or data.get("method", DEFAULT_METHOD)
         for entry in sections:
             yield from _section_problems(entry, method, station_names, conductor_names)
+        yield from _sensor_problems(sections, has_all_sections)
 
 
 class _KnownNames:
@@ -97,6 +100,23 @@ def _section_problems(
         if method in method_names() and not _has_option(str(method), "calm_floor"):
             text = f"got true, expected false: the method {method} has no such option"
             yield Problem((*path, "calm_floor"), text)
+
+
+def _sensor_problems(sections: list[Entry], has_all_sections: bool) -> Iterator[Problem]:
+    if not (sensed := [entry for entry in sections if "sensor" in entry[1]]):
+        return
+    known = _KnownNames(_texts(sections, "id"), "the id of a section of this line")
+    for path, section in sensed:
+        try:
+            sensor = _SENSOR.validate_python(section["sensor"])
+        except ValidationError:
+            continue  # reported with the other single values
+        if sensor and set(_text(section.get("id")) or "") & set("+#"):
+            expected = "expected an id without '+' or '#', as it is part of its sensor's topic"
+            yield wrong_value((*path, "id"), section["id"], expected)
+        for index, other in enumerate(sensor.speaks_for if sensor and has_all_sections else ()):
+            if known.lacks(other):
+                yield known.problem((*path, "sensor", "speaks_for", index), other)
 
 
 def _duplicates(
@@ -147,9 +167,15 @@ def _source_problems(
     data: Mapping[str, Any], stations: list[Entry], lines: list[Entry]
 ) -> Iterator[Problem]:
     """Source topics that match dlr's own, where a rating or forecast would pass for a reading."""
+    sensors = [
+        ((*path, "sensor"), section["sensor"])
+        for line in lines
+        for path, section in _entries(*line, "sections")
+        if isinstance(section.get("sensor"), Mapping)
+    ]
     topics = {
         path: topic
-        for owner in stations + lines
+        for owner in stations + lines + sensors
         for path, source in _entries(*owner, "sources")
         if (topic := _text(source.get("topic")))
     }

@@ -12,7 +12,7 @@ from paho.mqtt import matcher
 from pydantic import AfterValidator, BeforeValidator, create_model, model_validator
 
 from dlr.base.errors import suggestion
-from dlr.base.quantities import CURRENT, UNITS, WEATHER_QUANTITIES
+from dlr.base.quantities import CONDUCTOR_TEMPERATURE, CURRENT, UNITS, WEATHER_QUANTITIES
 from dlr.settings.base import Model
 from dlr.settings.operation import Sentinels
 
@@ -132,9 +132,11 @@ def _fields_model(name: str, quantities: Iterable[str]) -> type[Fields]:
 if TYPE_CHECKING:
     WeatherFields = Fields
     CurrentFields = Fields
+    ConductorFields = Fields
 else:
     WeatherFields = _fields_model("WeatherFields", WEATHER_QUANTITIES)
     CurrentFields = _fields_model("CurrentFields", [CURRENT.name])
+    ConductorFields = _fields_model("ConductorFields", [CONDUCTOR_TEMPERATURE.name])
 
 
 class Source(Model):
@@ -148,6 +150,10 @@ class Source(Model):
 
 class WeatherSource(Source):
     fields: WeatherFields
+
+
+class ConductorSource(Source):
+    fields: ConductorFields
 
 
 class CurrentSource(Source):

@@ -62,7 +62,9 @@ class Intake:
         routes = exact + self._routes.by_wildcard(topic)
         try:
             if not routes:
-                raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station or line is configured")
+                raise RefusalError(
+                    Cause.UNKNOWN_TOPIC, "no such station, line or sensor is configured"
+                )
             message = decode(payload)
         except RefusalError as refusal:
             # A wildcard also brings a device's other topics, which need not be JSON.
@@ -90,12 +92,12 @@ class Intake:
 
     def take(
         self,
-        kind: Literal["weather", "current"],
+        kind: Literal["weather", "current", "conductor"],
         id_: str,
         message: Mapping[str, Any],
         arrival_s: float,
     ) -> None:
-        """For an input other than MQTT: a station's or line's message, with all the same checks."""
+        """For an input other than MQTT: a message for a topic's id, with all the same checks."""
         self.receive(f"{self._prefix}/{kind}/{id_}", orjson.dumps(message), arrival_s)
 
     def take_recorded_weather(
@@ -103,13 +105,21 @@ class Intake:
     ) -> None:
         """For replay, which trusts the time. Leave out what was not measured."""
         topic, route = self._routes.of_stations[station_row]
-        self.messages_taken += self._take_weather(Arrival(topic, time_s), route, values, time_s)
+        self.messages_taken += self._take_values(Arrival(topic, time_s), route, values, time_s)
 
     def take_recorded_current(self, line_row: int, time_s: float, current_a: Any) -> None:
         """The same for a current, or a list of its phases, each always in the same place."""
         topic, route = self._routes.of_lines[line_row]
         arrival = Arrival(topic, time_s)
         self.messages_taken += self._take_current(arrival, route, current_a, time_s, named=True)
+
+    def take_recorded_conductor(
+        self, line_id: str, section_id: str, time_s: float, measured_temperature_c: Any
+    ) -> None:
+        """The same for the temperature of a section that has a `sensor`."""
+        topic, route = self._routes.of_sections[f"{line_id}/{section_id}"]
+        values = dict.fromkeys(route.sensors, measured_temperature_c)
+        self.messages_taken += self._take_values(Arrival(topic, time_s), route, values, time_s)
 
     def refuse(self, topic: str, refusal: RefusalError) -> None:
         """Count and log something that was not used."""
@@ -141,7 +151,7 @@ class Intake:
             raise _no_known_field(message, list(route.sensors or route.expected))
         stamp_s = checked_stamp_s(message.get("time"), arrival, self._clock_lead_s)
         if not route.ammeter:
-            return self._take_weather(arrival, route, message, stamp_s)
+            return self._take_values(arrival, route, message, stamp_s)
         named = "current_b" in message or "current_c" in message
         raw = named_phases(message) if named else message["current_a"]
         label = phase_label(message) if "phase" in message else ""
@@ -159,7 +169,7 @@ class Intake:
             if route.ammeter:
                 currents[phase_label(record)].append((stamp_s, values["current_a"]))
             else:
-                taken |= self._take_weather(arrival, route, values, stamp_s)
+                taken |= self._take_values(arrival, route, values, stamp_s)
         # In order of time across the phases, so that each adds to the heat when it flowed.
         readings = []
         for label, own in currents.items():
@@ -170,7 +180,7 @@ class Intake:
             taken |= self._take_current(arrival, route, raw, stamp_s, label)
         return taken
 
-    def _take_weather(
+    def _take_values(
         self, arrival: Arrival, route: Route, values: Mapping[str, Any], stamp_s: float
     ) -> bool:
         taken, checks, arrival_s, reader = False, self.checks, arrival.time_s, route.reader

@@ -17,6 +17,8 @@ from dlr.telemetry.wind_sensors import Window, WindSensor
 BY_QUANTITY = ("values", "fresh_until_s", "held_until_s")
 TIME_ARRAYS = ("fresh_until_s", "held_until_s", "earlier_until_s", "taken_s", "integrated_to_s")
 CLOCK_TOLERANCE_S = 1.0
+SENSORS = (*SENSOR_TYPES, "thermometers")
+"""The tables of sensors that have one value each."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,9 @@ class SensorMemory:
     feeds: Sequence[Sequence[str]]
     """For each feed its line, and then its `FeedKey`."""
     arrays: Mapping[str, NDArray[Any]]
-    """Named `<table>.<attribute>`. A table has a row for each station, line, feed or phase."""
+    """Named `<table>.<attribute>`. A table has a row for each station, line, feed or phase,
+    or for each of `thermometers`."""
+    thermometers: Sequence[str] = ()
 
 
 def memory_of(store: ReadingStore) -> SensorMemory:
@@ -50,7 +54,8 @@ def memory_of(store: ReadingStore) -> SensorMemory:
         windows = [sensor.window.buckets for sensor in _wind_sensors(store.weather)]
         arrays["windows.lengths"] = _lengths(windows) // Window.BUCKET_SIZE
         arrays["windows.buckets"] = np.frombuffer(b"".join(windows)).reshape(-1, Window.BUCKET_SIZE)
-    return SensorMemory(list(store.station_rows), list(store.line_rows), keys, arrays)
+    stations, lines = list(store.station_rows), list(store.line_rows)
+    return SensorMemory(stations, lines, keys, arrays, list(store.thermometers))
 
 
 def recall_into(store: ReadingStore, memory: SensorMemory, now_s: float) -> None:
@@ -65,6 +70,9 @@ def recall_into(store: ReadingStore, memory: SensorMemory, now_s: float) -> None
         for table, objects in _station_tables(store).items():
             for old_row, row in stations.items():
                 _restore(objects[row], table, old_row, columns)
+        for old_row, name in enumerate(memory.thermometers):
+            if name in store.thermometers:
+                _restore(store.thermometers[name], "thermometers", old_row, columns)
         _recall_windows(store, stations, columns)
         _recall_feeds(store, memory.feeds, columns)
         for sensor in (each for sensors in store.weather for each in sensors.values()):
@@ -86,20 +94,22 @@ def hand_over(old: ReadingStore, new: ReadingStore, now_s: float) -> None:
     for old_row, row in _kept(list(old.station_rows), new.station_rows).items():
         for quantity, sensor in new.weather[row].items():
             sensor.refusal = old.weather[old_row][quantity].refusal
+    for name in old.thermometers.keys() & new.thermometers.keys():
+        new.thermometers[name].refusal = old.thermometers[name].refusal
 
 
 def mark_restart(store: ReadingStore, now_s: float) -> None:
     """Messages went unheard meanwhile, and on an earlier clock no reading's age is known."""
     with store.lock:
         tables = _tables(store)
-        heard_s = (each.heard_s for table in (*SENSOR_TYPES, "feeds") for each in tables[table])
+        heard_s = (each.heard_s for table in (*SENSORS, "feeds") for each in tables[table])
         ahead_s = max(heard_s, default=now_s) - now_s
         for phase in tables["phases"]:
             phase.has_gap = True
     if ahead_s > CLOCK_TOLERANCE_S:
         shift_clock(store, -ahead_s, now_s)
         with store.lock:
-            for sensor in (each for quantity in SENSOR_TYPES for each in tables[quantity]):
+            for sensor in (each for table in SENSORS for each in tables[table]):
                 sensor.lose(now_s)
             for phase in tables["phases"]:
                 phase.fresh_until_s = -math.inf
@@ -123,7 +133,7 @@ def shift_clock(store: ReadingStore, step_s: float, now_s: float) -> None:
                 phase.held_until_s = min(phase.held_until_s + step_s, longest_s)
         else:
             _move_times(store, tables, step_s)
-        for stream in (each for table in (*SENSOR_TYPES, "feeds") for each in tables[table]):
+        for stream in (each for table in (*SENSORS, "feeds") for each in tables[table]):
             stream.forget_order()
         _combine_currents(store, now_s)
 
@@ -163,7 +173,8 @@ def _station_tables(store: ReadingStore) -> dict[str, list[Any]]:
 def _tables(store: ReadingStore) -> dict[str, list[Any]]:
     feeds = [feed for ammeter in store.ammeters for feed in ammeter.feeds.values()]
     phases = [phase for feed in feeds for phase in feed.phases]
-    return _station_tables(store) | {"feeds": feeds, "phases": phases}
+    thermometers = list(store.thermometers.values())
+    return _station_tables(store) | {"feeds": feeds, "phases": phases, "thermometers": thermometers}
 
 
 def _saved_names(objects: Sequence[Any]) -> tuple[str, ...]:

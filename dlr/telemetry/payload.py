@@ -143,6 +143,8 @@ def _unit_hint(quantity: str, value: float) -> str:
         return "; is it in Fahrenheit? A source takes `unit: degF`"
     if quantity == "air_temperature_c" and 200 <= value <= 335:
         return "; is it in kelvin? A source takes `unit: K`"
+    if quantity == "measured_temperature_c" and 300 < value <= 450:
+        return "; is it in kelvin? A source takes `unit: K`"
     if quantity == "pressure_hpa" and value > 0:
         return "; is it in another unit? A source takes `unit: kPa`, `Pa` or `inHg`"
     return ""

@@ -14,6 +14,7 @@ from jmespath.exceptions import JMESPathTypeError
 from dlr.base.quantities import UNITS
 from dlr.settings.sources import CurrentSource, FieldPath, Source, TopicFilters
 from dlr.telemetry.ammeter import Ammeter
+from dlr.telemetry.conductor_sensors import ConductorThermometer
 from dlr.telemetry.currents import Unmentioned
 from dlr.telemetry.payload import Arrival, checked_stamp_s, number
 from dlr.telemetry.status import Cause, RefusalError, quoted
@@ -144,9 +145,9 @@ def _is_true(value: Any) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """To a station's sensors, or to a line's ammeter."""
+    """To a station's or a section's sensors, or to a line's ammeter."""
 
-    sensors: Mapping[str, WeatherSensor]
+    sensors: Mapping[str, WeatherSensor | ConductorThermometer]
     """By quantity."""
     expected: Sequence[str]
     """The quantities that miss a reading when a whole message is refused."""
@@ -172,14 +173,22 @@ class Routes:
             (f"{prefix}/current/{line.id}", Route({}, [ammeter.quantity], ammeter))
             for line, ammeter in zip(store.lines, store.ammeters, strict=True)
         ]
+        self.of_sections = {
+            name: (f"{prefix}/conductor/{name}", Route({each.quantity: each}, [each.quantity]))
+            for name, each in store.thermometers.items()
+        }
         """Each one's own topic and its route."""
         for own, station in zip(self.of_stations, store.stations, strict=True):
             self._add(*own, station.sources)
         for own, line in zip(self.of_lines, store.lines, strict=True):
             self._add(*own, line.sources)
+        for name, own in self.of_sections.items():
+            self._add(*own, store.thermometers[name].configured.sources)
 
         self._wildcards = TopicFilters(self._patterns)
         wide = [] if own_topics_only else [f"{prefix}/weather/+", f"{prefix}/current/+"]
+        if wide and self.of_sections:
+            wide.append(f"{prefix}/conductor/#")
         patterns = list(dict.fromkeys([*wide, *self._patterns]))
         # A broker may send a message once for each filter that it matches.
         covering = TopicFilters(patterns)

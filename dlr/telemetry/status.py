@@ -38,7 +38,7 @@ def quoted(value: object) -> str:
     return reprlib.repr(value)[:120]
 
 
-Kind = Literal["station", "line"]
+Kind = Literal["station", "line", "section"]
 
 
 class Refusal(NamedTuple):
@@ -49,7 +49,7 @@ class Refusal(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class SensorStatus:
-    """One quantity of a station, or the current of a line."""
+    """One quantity of a station, the current of a line, or the temperature of a section."""
 
     kind: Kind
     id: str

@@ -10,6 +10,7 @@ import numpy as np
 from dlr.base.quantities import WEATHER_QUANTITIES
 from dlr.rating.readings import AIR, Readings
 from dlr.settings import Settings
+from dlr.telemetry import conductor_sensors
 from dlr.telemetry.ammeter import Ammeter, CurrentArrays
 from dlr.telemetry.status import SensorStatus
 from dlr.telemetry.weather_sensors import (
@@ -64,13 +65,16 @@ class ReadingStore:
             cast(Pyranometer, sensors["irradiance_wm2"]).place = places.get(station.id)
         self.current_arrays = CurrentArrays(len(lines))
         self.ammeters = [Ammeter(self.current_arrays, row, settings) for row in range(len(lines))]
+        self.thermometers = conductor_sensors.conductor_thermometers(settings)
+        """Those on conductors, by `<line>/<section>`."""
 
     def take_readings(self, time_s: float) -> Readings:
         """The readings for a tick. What is gathered between ticks starts anew."""
         with self.lock:
             self.current_arrays.bring_up_to_date(self.ammeters, time_s)
             stations = self.weather_arrays.take_readings(time_s)
-            return Readings(stations, self.current_arrays.take_readings(time_s))
+            conductors = conductor_sensors.take_readings(list(self.thermometers.values()), time_s)
+            return Readings(stations, self.current_arrays.take_readings(time_s), conductors)
 
     def air_temperatures_c(self, time_s: float) -> Floats:
         """Each station's air temperature, fresh or held; else NaN."""
@@ -87,7 +91,12 @@ class ReadingStore:
             ids = {each for section in sections for each in section.stations}
             station_rows = sorted(self.station_rows[each] for each in ids)
         missing = self._missing_weather(time_s)
-        return [self._line_status(row, time_s) for row in line_rows] + [
+        of_lines = [self._line_status(row, time_s) for row in line_rows] + [
+            self._section_status(name, time_s)
+            for name, thermometer in self.thermometers.items()
+            if thermometer.line_row in line_rows
+        ]
+        return of_lines + [
             self._station_status(sensor, sensor.slot in missing, time_s)
             for row in station_rows
             for quantity, sensor in self.weather[row].items()
@@ -99,7 +108,9 @@ class ReadingStore:
     def lost_count(self, time_s: float) -> int:
         currents = np.count_nonzero(self.current_arrays.complete.all == 0)
         overdue = (self.current_arrays.due_s.all < time_s) & (self.current_arrays.complete.all > 0)
-        return len(self._missing_weather(time_s)) + int(currents + np.count_nonzero(overdue))
+        sections = sum(each.is_lost(time_s) for each in self.thermometers.values())
+        weather = len(self._missing_weather(time_s))
+        return weather + int(currents + np.count_nonzero(overdue)) + sections
 
     def _missing_weather(self, time_s: float) -> set[int]:
         """The slots of the sensors that are expected and lost."""
@@ -124,6 +135,16 @@ class ReadingStore:
         return SensorStatus(
             *("line", self.lines[row].id, ammeter.quantity, *reading, True, lost),
             *(ammeter.refusal, lag_s if lag_s > 0 else None, warning),
+        )
+
+    def _section_status(self, name: str, time_s: float) -> SensorStatus:
+        sensor = self.thermometers[name]
+        with self.lock:
+            reading, lag_s = _known(sensor.value, sensor.time_s), sensor.lag_s
+            lost, refusal = sensor.is_lost(time_s), sensor.refusal
+        return SensorStatus(
+            *("section", name, sensor.quantity, *reading, True, lost),
+            *(refusal, lag_s if lag_s > 0 else None, self._lag_warning(lag_s, sensor.max_age_s)),
         )
 
     def _station_status(self, sensor: WeatherSensor, missing: bool, time_s: float) -> SensorStatus:

@@ -73,4 +73,5 @@ def _for_recovery(snapshot: Snapshot) -> Fields:
         "equipment_overload_used_s": np.where(is_spent, equipment_s, np.nan),
         "assumed_current_a": np.where(is_lost, state.lines.load_a, np.nan),
         "assumed_temperature_c": np.where(is_lost, temperature_c, np.nan),
+        "least_sensor_factor": fleet.by_line(np.fmin, snapshot.ratings.sections.sensor_factor),
     }

@@ -13,6 +13,7 @@ from dlr.alarms.rules import RULE_OF
 from dlr.base.logs import Throttle
 from dlr.base.quantities import CURRENT, HISTORY
 from dlr.rating.carry import LastRating
+from dlr.rating.sensors import LEAST_FACTOR
 from dlr.thermal.solvers import RUNAWAY_TEMPERATURE_C
 
 logger = logging.getLogger(__name__)
@@ -44,6 +45,7 @@ class _Rating(_Payload):
     time_to_limit_s: Seconds = math.inf
     overload_used_s: Seconds = math.nan
     equipment_overload_used_s: Seconds = math.nan
+    least_sensor_factor: float = Field(default=math.nan, ge=LEAST_FACTOR, le=1)
     assumed: str = ""
 
     def as_last_rating(self) -> LastRating:
@@ -58,6 +60,7 @@ class _Rating(_Payload):
             time_to_limit_s=self.time_to_limit_s,
             conductor_used_s=self.overload_used_s,
             equipment_used_s=self.equipment_overload_used_s,
+            sensor_factor=self.least_sensor_factor,
             lacks_phase=not is_lost and CURRENT.name in self.assumed.split(","),
             past_unknown=HISTORY in self.assumed.split(","),
         )

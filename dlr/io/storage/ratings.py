@@ -8,7 +8,7 @@ import numpy as np
 
 from dlr.io.storage.arrays import ArrayFile, Arrays
 from dlr.rating.carry import ElementIds
-from dlr.rating.state import Allowance, LineState, Past, SectionState, State
+from dlr.rating.state import Allowance, LineState, Past, SectionState, SensorRecord, State
 from dlr.telemetry.format_1 import Format1Memory
 from dlr.telemetry.memory import SensorMemory
 from dlr.thermal.arrays import Floats, floats
@@ -16,6 +16,10 @@ from dlr.thermal.method import Weather
 
 FORMAT_VERSION = 3
 SENSORS = "sensors."
+SENSOR_RECORD = (
+    *("factor", "believed_c", "residual_k", "unheard_s", "heating_a2s", "shed_j_m", "expected_j_m"),
+    *("observed_s", "unmoved_c", "unmoved_s", "lowest_c", "highest_c"),
+)
 FORMAT_1_WEATHER = ("air_c", "wind_ms", "attack_deg", "flux_wm2", "pressure_hpa")
 
 
@@ -46,9 +50,11 @@ class StateFile:
             "sections": element_ids.sections,
             "wires": element_ids.wires,
             "equipment": element_ids.equipment,
+            "conductor_sensors": element_ids.sensors,
             "sensors": {
                 "stations": sensors.stations,
                 "feeds": sensors.feeds,
+                "thermometers": sensors.thermometers,
                 "arrays": list(sensors.arrays),
             },
         }
@@ -65,6 +71,8 @@ class StateFile:
             "sections.used_s": state.sections.allowance.used_s,
             "sections.rested_s": state.sections.allowance.rested_s,
             "sections.wind_level_ms": state.sections.wind_level_ms,
+            "sections.weather_only_c": state.sections.weather_only_c,
+            **{f"conductor_sensors.{name}": getattr(state.sensors, name) for name in SENSOR_RECORD},
             "equipment.used_s": state.equipment.used_s,
             "equipment.rested_s": state.equipment.rested_s,
             **{SENSORS + name: values for name, values in sensors.arrays.items()},
@@ -93,24 +101,33 @@ def _saved_state(header: Any, arrays: Arrays) -> SavedState:
     else:
         own = {name: arrays[SENSORS + name] for name in header["sensors"]["arrays"]}
         stations, feeds = header["sensors"]["stations"], header["sensors"]["feeds"]
-        sensors = SensorMemory(stations, header["lines"], feeds, own)
+        thermometers = header["sensors"].get("thermometers", [])
+        sensors = SensorMemory(stations, header["lines"], feeds, own, thermometers)
 
     if arrays["version"] < 3:
-        arrays = {**arrays, "sections.wind_level_ms": np.zeros(len(header["sections"]))}
+        header = {**header, "conductor_sensors": []}
+        arrays = {
+            **arrays,
+            "sections.wind_level_ms": np.zeros(len(header["sections"])),
+            "sections.weather_only_c": arrays["sections.temperature_c"],
+            **{f"conductor_sensors.{name}": np.empty(0) for name in SENSOR_RECORD},
+        }
 
     def allowance(group: str) -> Allowance:
         return Allowance(column(group, "used_s"), column(group, "rested_s"))
 
     of_lines = ("time_s", "current_a", "tick_s", "skipped_s", "past", "record_lost")
     temperature_c, borrowed = column("sections", "temperature_c"), column("sections", "borrowed")
+    wind_level_ms, weather_only_c = (
+        column("sections", "wind_level_ms"),
+        column("sections", "weather_only_c"),
+    )
     state = State(
         LineState(*(column("lines", name) for name in of_lines)),
-        SectionState(
-            temperature_c, borrowed, allowance("sections"), column("sections", "wind_level_ms")
-        ),
+        SectionState(temperature_c, borrowed, allowance("sections"), wind_level_ms, weather_only_c),
         allowance("equipment"),
+        SensorRecord(**{name: column("conductor_sensors", name) for name in SENSOR_RECORD}),
     )
-    element_ids = ElementIds(
-        header["lines"], header["sections"], header["wires"], header["equipment"]
-    )
+    of_rows = ("lines", "sections", "wires", "equipment", "conductor_sensors")
+    element_ids = ElementIds(*(header[name] for name in of_rows))
     return SavedState(element_ids, state, sensors)

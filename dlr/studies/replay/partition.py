@@ -10,7 +10,6 @@ from dlr.io.influxdb.points import RatingPoints
 from dlr.rating.fields import Fields, Texts, line_fields, section_fields
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import RatingsBlock
-from dlr.rating.readings import Readings
 from dlr.rating.state import State
 from dlr.rating.tick import block_length, ticks
 from dlr.rating.weather import WEATHER_FLAGS
@@ -62,7 +61,7 @@ class LinePartition:
 
     def _rate(self, moments: Sequence[Moment], output: EncodedBatch) -> None:
         times_s, durations_s, recorded, of_all = zip(*moments, strict=True)
-        readings = [Readings(each.stations, each.lines.take(self._lines)) for each in of_all]
+        readings = [each.of_lines(self._lines) for each in of_all]
         block, self._state = ticks(self._fleet, times_s, readings, self._state)
         # Lost weather cannot be read from `quality`, which a lost current lowers too.
         weather_lost = block.lines.missing & WEATHER_FLAGS > 0
