@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from dlr.base.errors import Fault, InputError
+from dlr.settings.conductor_names import with_bundles_split
 from dlr.settings.environment import Environment
 from dlr.settings.messages import validation_problems
 from dlr.settings.physics import physics_problems
@@ -46,7 +47,8 @@ def _validate(
     _refuse_a_newer_version(written.get("version"), written_place_of(("version",)))
     folder = folder.absolute()
     table = SectionsFile(written, folder)
-    data = table.data
+    data, bundle_problems = with_bundles_split(table.data)
+    problems += bundle_problems
 
     def place_of(path: KeyPath) -> str:
         return table.place_of(path) or written_place_of(path)

@@ -6,15 +6,15 @@ come in the same run as those of single values.
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields
-from difflib import get_close_matches
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from dlr.base.errors import InputError
-from dlr.catalogue import all_conductors, normalised_name
+from dlr.base.errors import InputError, suggestion
+from dlr.catalogue import normalised_name
+from dlr.settings.conductor_names import MAX_SUGGESTIONS, ConductorNames
 from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import InfluxDb, Mqtt, tls_context
 from dlr.settings.grid import OptionalSensor, Sensor
@@ -25,8 +25,6 @@ from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
 Entry = tuple[KeyPath, Mapping[str, Any]]
 PlaceOf = Callable[[KeyPath], str]
 
-MAX_SUGGESTIONS = 100
-"""Each suggestion searches all the known names, which is slow when thousands are wrong."""
 _BOOLEAN = TypeAdapter(bool)
 _SENSOR: TypeAdapter[Sensor | None] = TypeAdapter(OptionalSensor)
 
@@ -48,11 +46,7 @@ def reference_problems(
         yield Problem(("lines",), "got none, expected at least one line, here or in sections_file")
 
     station_names = _KnownNames(_texts(stations, "id"), "the id of one of `stations`")
-    conductor_names = _KnownNames(
-        [*_texts(conductors, "name"), *(each.name for each in all_conductors())],
-        "a name from `conductors` or from the catalogue (`dlr conductors`)",
-        cache(normalised_name),
-    )
+    conductor_names = ConductorNames(data)
     for path, line in lines:
         if has_all_sections and _is_blank(line.get("sections")):
             yield Problem((*path, "sections"), "got none, expected at least one section")
@@ -68,26 +62,23 @@ def reference_problems(
 class _KnownNames:
     """The names that a reference may use."""
 
-    def __init__(self, names: Iterable[str], what: str, form: Callable[[str], str] = str) -> None:
-        self._by_form = {form(name): name for name in names}
-        self._what, self._form = what, form
+    def __init__(self, names: Iterable[str], what: str) -> None:
+        self._names, self._what = set(names), what
         self._suggestions: dict[str, str] = {}
 
     def lacks(self, value: object) -> bool:
         name = _text(value)
-        return name is not None and self._form(name) not in self._by_form
+        return name is not None and name not in self._names
 
     def problem(self, path: KeyPath, value: object) -> Problem:
         name = str(value)
         if name not in self._suggestions and len(self._suggestions) < MAX_SUGGESTIONS:
-            near = get_close_matches(self._form(name), self._by_form)
-            listed = " or ".join(repr(self._by_form[form]) for form in near)
-            self._suggestions[name] = f"; did you mean {listed}?" if near else ""
+            self._suggestions[name] = suggestion(name, self._names)
         return wrong_value(path, value, f"expected {self._what}{self._suggestions.get(name, '')}")
 
 
 def _section_problems(
-    entry: Entry, line_method: object, stations: _KnownNames, conductors: _KnownNames
+    entry: Entry, line_method: object, stations: _KnownNames, conductors: ConductorNames
 ) -> Iterator[Problem]:
     path, section = entry
     if conductors.lacks(section.get("conductor")):

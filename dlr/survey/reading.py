@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dlr.base.errors import Fault, InputError
 from dlr.tables import ReadOptions, Row, read_table
+from dlr.thermal.bundle import find_bundle
 from dlr.thermal.conductor import PROPERTY_RANGES, Conductor
 from dlr.thermal.sag import weight_n_m_mm2
 
@@ -118,13 +119,15 @@ def _read_conductor(row: Row, span: RawSpan, named: Callable[[str], Conductor]) 
     if (name := row.text("conductor")) is None:
         return
     try:
-        conductor = named(name)
+        conductor, count = find_bundle(name, named)
     except InputError as error:
         span.faults += [replace(fault, place=row.place) for fault in error.faults]
         return
     span.conductor = span.conductor or conductor
     if conductor.name != span.conductor.name:
         row.refuse("conductor", f"{span.conductor.name}, as above in span {span.name!r}")
+    elif count and count != (earlier := span.values.setdefault("subconductors", count)):
+        row.refuse("conductor", f"a bundle of {earlier:g}, as above in span {span.name!r}")
 
 
 def _read_span_values(row: Row, span: RawSpan) -> None:
