@@ -84,7 +84,7 @@ def _power_mva(fleet: Fleet, current_a: Floats) -> Floats:
     return current_a * (factor * fleet.lines.voltage_kv / 1e3)
 
 
-# Replay's files have the numbers in this order, and then the texts.
+# Replay's files have new fields in this order, so add them at the end.
 FIELDS = (
     Field("conductor_temperature_c", Level.WIRE, "As computed", np.maximum),
     Field("admissible_current_a", Level.ALL, "May flow for any time", np.minimum, always=True),

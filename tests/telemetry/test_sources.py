@@ -19,7 +19,7 @@ RECIPES = {
     title: (payload.encode(), yaml.safe_load(text))
     for title, payload, text in re.findall(r"### (.*?)\n\n`(.*?)`.*?```yaml\n(.*?)```", PAGE, re.S)
 }
-AIR, WIND, DIRECTION, SUN, PRESSURE, CURRENT = Plausible.model_fields
+AIR, WIND, DIRECTION, SUN, PRESSURE, CURRENT, _ = Plausible.model_fields
 EXPECTED = {
     "WeeWX, one message in US units": {AIR: 20, WIND: 4.4704, DIRECTION: 90, SUN: 300},
     "One value on each topic": {WIND: 5},
