@@ -84,6 +84,8 @@ fallback:                         # for lost weather
 
 stations:
   - id: north
+    latitude: 55.76
+    longitude: 37.6
     anemometer_height_m: 10
     max_age_s: 900
     wind_average_s: 300

@@ -1,7 +1,7 @@
 """The grid: stations, and lines with their sections and equipment."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -12,6 +12,7 @@ from pydantic import (
     ValidatorFunctionWrapHandler,
     WrapValidator,
     field_validator,
+    model_validator,
 )
 
 from dlr.base.quantities import WEATHER_QUANTITIES
@@ -45,6 +46,14 @@ class Station(Model):
         "wind_speed_ms",
     )
     sources: Annotated[tuple[WeatherSource, ...], BLANK_IS_EMPTY] = ()
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+
+    @model_validator(mode="after")
+    def _has_whole_position(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("expected both latitude and longitude, or neither")
+        return self
 
 
 def not_below_admissible_temperature(value: float | None, info: ValidationInfo) -> float | None:
