@@ -32,7 +32,7 @@ class Condition:
         """Report an unexpected error. When the problem begins, log `event` with a traceback."""
         if self.message is None:
             self._logger.error("%s", event, exc_info=error)
-        self.report(f"{message}: {type(error).__name__}")
+        self.report(message)
 
     def clear(self, message: str) -> None:
         """End the problem. The message is logged only if there was one."""

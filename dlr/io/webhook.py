@@ -12,6 +12,7 @@ from pydantic import SecretStr
 
 from dlr.base.logs import Condition, Notice
 from dlr.io.retry import Backoff, parse_retry_after_s
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -63,9 +64,7 @@ class Webhook:
             while len(self._waiting) > self._max_waiting:
                 self._waiting.popleft()
                 if self.url:
-                    self._loss.report(
-                        "Too many alarms wait for the webhook; the oldest are dropped"
-                    )
+                    self._loss.report(Sentence("problems.webhook.overflow"))
             self._changed.notify()
 
     def close(self) -> None:
@@ -88,11 +87,13 @@ class Webhook:
             except _DeliveryError as failure:
                 refusals += failure.status in REFUSAL_STATUSES
                 if refusals < MAX_TRIES_WHEN_REFUSED:
-                    self._outage.report(f"The webhook {failure}; alarms wait for it")
+                    self._outage.report(
+                        Sentence("problems.webhook.waiting", failure=failure.problem)
+                    )
                     if self._closing.wait(backoff.next_pause_s(failure.retry_after_s)):
                         break
                     continue
-                self._loss.report(f"The webhook {failure}, so an alarm was not delivered")
+                self._loss.report(Sentence("problems.webhook.given_up", failure=failure.problem))
                 self._outage.clear("Later alarms go on to the webhook")
             backoff, refusals = Backoff(), 0
             self._settle(head[0])
@@ -121,9 +122,11 @@ class Webhook:
                 _read_if_short(response)
         except Exception as error:
             # The error's own text could hold the address.
-            raise _DeliveryError(f"cannot be reached ({type(error).__name__})") from None
+            problem = Sentence("problems.webhook.unreachable", error=type(error).__name__)
+            raise _DeliveryError(problem) from None
         if not HTTPStatus.OK <= status < HTTPStatus.MULTIPLE_CHOICES:
-            raise _DeliveryError(f"answers HTTP {status}", status, parse_retry_after_s(retry_after))
+            problem = Sentence("problems.webhook.status", status=status)
+            raise _DeliveryError(problem, status, parse_retry_after_s(retry_after))
 
 
 def _read_if_short(response: httpx.Response) -> None:
@@ -138,4 +141,4 @@ def _read_if_short(response: httpx.Response) -> None:
 class _DeliveryError(Exception):
     def __init__(self, problem: str, status: int = 0, retry_after_s: float = 0.0) -> None:
         super().__init__(problem)
-        self.status, self.retry_after_s = status, retry_after_s
+        self.problem, self.status, self.retry_after_s = problem, status, retry_after_s

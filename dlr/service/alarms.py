@@ -20,6 +20,7 @@ from dlr.rating.fields import Fields, Texts
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import Ratings
 from dlr.settings import Settings
+from dlr.texts import joined
 
 logger = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ class AlarmService:
 
     @property
     def problem(self) -> str | None:
-        return ". ".join(filter(None, [*self._store.problems, *self._webhook.problems])) or None
+        return joined([*self._store.problems, *self._webhook.problems])
 
     def start(self) -> None:
         self._webhook.start()

@@ -25,6 +25,7 @@ from dlr.service.shard import Shard
 from dlr.service.ticker import Ticker
 from dlr.settings import Settings
 from dlr.telemetry.status import SensorStatus
+from dlr.texts import Sentence
 from dlr.web.app import WebApp
 from dlr.web.health import Health
 from dlr.web.server import HttpServer
@@ -95,7 +96,7 @@ class Service:
         logger.info("Reloaded the configuration: %s", self._workload())
         self._reload_problem = None
         if waiting:
-            self._reload_problem = f"A change of {', '.join(waiting)} waits for a restart"
+            self._reload_problem = Sentence("problems.restart_needed", keys=", ".join(waiting))
             logger.warning("%s", self._reload_problem)
 
     def health(self) -> Health:
@@ -213,7 +214,7 @@ class Service:
         )
 
     def _refuse_reload(self, error: Exception) -> None:
-        self._reload_problem = "The changed configuration was refused; the old one stays in force"
+        self._reload_problem = Sentence("problems.reload_refused")
         logger.error("%s", self._reload_problem, exc_info=not isinstance(error, InputError))
         if isinstance(error, InputError):
             for fault in error.faults[:MAX_FAULTS_LOGGED]:

@@ -18,6 +18,7 @@ from dlr.service.grid import Grid
 from dlr.telemetry.forecasts import ForecastStore, read_forecast
 from dlr.telemetry.payload import decode
 from dlr.telemetry.status import Cause, RefusalError
+from dlr.texts import Sentence
 
 MAX_WAITING_BYTES = 128 * 2**20
 MAX_TOPIC_BYTES = 4 * 2**20
@@ -98,7 +99,9 @@ class Forecaster:
         self.topic_prefix = f"{grid.settings.mqtt.prefix}/forecast/"
         self._sink, self._sharded = sink, sharded
         self._file = ArrayFile(
-            grid.settings.state_dir / "forecasts.npz", FORMAT_VERSION, "the forecasts"
+            grid.settings.state_dir / "forecasts.npz",
+            FORMAT_VERSION,
+            Sentence("problems.disk.forecasts"),
         )
         self._adopt(grid, ForecastStore(grid.fleet.stations.ids))
         self._file.read(self._store.recall)
@@ -177,9 +180,8 @@ class Forecaster:
                 self._read_and_save()
                 self._rate_if_due()
             except Exception as error:
-                self._failure.report_exception(
-                    "Forecast ratings failed", "No forecast ratings are written", error
-                )
+                problem = Sentence("problems.forecasts_failing", error=type(error).__name__)
+                self._failure.report_exception("Forecast ratings failed", problem, error)
             else:
                 self._failure.clear("Forecast ratings are written again")
 

@@ -12,6 +12,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from dlr.base.logs import Condition
 from dlr.base.times import VALID_FOR_INTERVALS
+from dlr.texts import Sentence
 
 MIN_STEP_S = 1.0
 logger = logging.getLogger(__name__)
@@ -109,7 +110,7 @@ class Ticker:
     def _follow_clock(self) -> None:
         if step_s := self._clock.take_step_s():
             way = "forward" if step_s > 0 else "back"
-            self._disturb(f"The clock was stepped {way} by {abs(step_s):.0f} s")
+            self._disturb(Sentence(f"problems.ticks.clock_{way}", seconds=abs(step_s)))
             self._last_time_s = None
             self._schedule_anew()
             self._on_step(step_s)
@@ -127,14 +128,15 @@ class Ticker:
                 self._note_punctuality(time_s)
                 self._run_tick(time_s)
             except Exception as error:
-                self._failure.report_exception("A tick failed", "Ticks are failing", error)
+                problem = Sentence("problems.ticks.failing", error=type(error).__name__)
+                self._failure.report_exception("A tick failed", problem, error)
             else:
                 self._failure.clear("Ticks succeed again")
                 self._alive_at_s = steady_s()
 
     def _note_punctuality(self, time_s: int) -> None:
         if time_s > self._due_s:
-            self._disturb("Ticks were skipped: one overran interval_s, or the process was paused")
+            self._disturb(Sentence("problems.ticks.skipped"))
         elif steady_s() - self._disturbed_at_s > REPORT_LASTS_S:
             self._disturbance.clear("Ticks are on time again")
         self._last_time_s, self._due_s = time_s, time_s + self._interval_s

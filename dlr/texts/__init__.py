@@ -1,8 +1,8 @@
 """Every sentence for dispatchers. A language is one TOML file in this folder."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, reduce
 from importlib.resources import files
 from numbers import Real
 from string import Formatter
@@ -52,6 +52,13 @@ class Sentence(str):
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, object]]:
         """Lets it be copied."""
         return (self.key,), self.values
+
+
+def joined(problems: Iterable[str | None]) -> str | None:
+    """Those that are not None as one text, in which each can still be translated."""
+    if not (present := list(filter(None, problems))):
+        return None
+    return reduce(lambda a, b: Sentence("problems.joined", first=a, second=b), present)
 
 
 class _Formatter(Formatter):

@@ -1,11 +1,18 @@
+import ast
+import re
+import time
 from pathlib import Path
 
+import httpx
 import pytest
 
 from dlr import texts
 from dlr.base.errors import InputError
+from dlr.service.daemon import Service
 from dlr.settings import settings_from
 from tests.support.grids import grid
+from tests.support.servers import free_port
+from tests.support.waiting import wait_until
 
 ENGLISH = texts.source_text("en")
 
@@ -47,3 +54,38 @@ def test_a_language_may_format_a_number_its_own_way(translate):
 def test_an_unknown_language_is_told_the_known_ones():
     with pytest.raises(InputError, match="expected en"):
         settings_from(grid(language="../en"), Path())
+
+
+def test_the_status_has_problems_in_the_language_and_the_probe_in_english(tmp_path):
+    away = {"url": f"http://127.0.0.1:{free_port()}", "database": "dlr"}
+    keys = grid(language="ru", mqtt={"url": f"mqtt://127.0.0.1:{free_port()}"}, influxdb=away)
+    settings = settings_from(keys | {"http": {"listen": "127.0.0.1:0"}}, tmp_path)
+    with Service(settings, scheduled=False) as service:
+        service.run_tick(int(time.time()))
+        wait_until(lambda: len(service.health().problems) == 2)
+        probe, status = (
+            httpx.get(service.url + path, trust_env=False).json()["problems"]
+            for path in ("/healthz", "/api/v1/status")
+        )
+    assert probe[1].endswith("cannot be reached (Connection refused). Points wait in the outbox")
+    assert status[1].endswith("недоступна (Connection refused). Точки ждут в очереди")
+    assert status[0].startswith("Брокер MQTT 127.0.0.1:")
+
+
+def test_every_sentence_in_the_source_has_its_text_and_its_values():
+    """Most are said only when something has failed, which is no time to fail again."""
+    english, checked = texts.language().table("problems"), 0
+    tables = {"link.py": "broker.", "writer.py": "influxdb."}
+    for path in Path(texts.__file__).parents[1].rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        for call in ast.walk(ast.parse(source if "Sentence(" in source else "")):
+            match call:
+                case ast.Call(ast.Name("Sentence"), [ast.Constant(key)], keywords):
+                    text = english[key.removeprefix("problems.")]
+                case ast.Call(ast.Attribute(attr="_worded"), [ast.Constant(key)], keywords):
+                    text = re.sub("{url}|{address}", "", english[tables[path.name] + key])
+                case _:
+                    continue
+            assert set(re.findall(r"{(\w+)", text)) == {each.arg for each in keywords}, key
+            checked += 1
+    assert checked > 40

@@ -8,6 +8,7 @@ from pathlib import Path
 from dlr.base.logs import Condition, Notice
 from dlr.io.influxdb.outbox import Batch, Outbox, memory_outbox
 from dlr.io.storage.database import GuardedStore
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -23,8 +24,8 @@ class Backlog(GuardedStore[Outbox]):
     Whatever is in memory is newer than all that is on disk.
     """
 
-    WHILE_UNWRITABLE = "new points wait in memory, where a restart loses them"
-    AFTER_DAMAGE = "the points that waited in it will not be sent"
+    WHILE_UNWRITABLE = Sentence("problems.outbox.unwritable")
+    AFTER_DAMAGE = Sentence("problems.outbox.damaged")
 
     def __init__(self, path: Path, limit_bytes: int) -> None:
         super().__init__(path, "outbox", logger)
@@ -72,9 +73,7 @@ class Backlog(GuardedStore[Outbox]):
         with self._lock:
             if batch.corrupt_points:
                 self.dropped_points += batch.corrupt_points
-                self._damage.report(
-                    f"Points in {self._path} failed their checksum and were dropped; check the disk"
-                )
+                self._damage.report(Sentence("problems.outbox.bad_checksum", path=self._path))
             if batch.outbox in (self._memory, self._disk):
                 with self._guarding_disk():
                     batch.outbox.settle(batch, remaining)
@@ -111,17 +110,18 @@ class Backlog(GuardedStore[Outbox]):
     def _count_overflow(self, dropped_points: int) -> None:
         if dropped_points:
             self.dropped_points += dropped_points
-            self._overflow.report(
-                "There is no room for more waiting points; the oldest are dropped"
-            )
+            self._overflow.report(Sentence("problems.outbox.full"))
 
     def _update_problems(self) -> None:
         self._overflow.expire()
         self._damage.expire()
         if self.waiting_bytes >= WARNING_FRACTION * self._limit_bytes:
             self._filling.report(
-                f"The outbox is over {WARNING_FRACTION:.0%} of its {self._limit_bytes / 2**20:.4g} "
-                "MiB; when it is full the oldest points are dropped"
+                Sentence(
+                    "problems.outbox.filling",
+                    share=WARNING_FRACTION,
+                    mebibytes=self._limit_bytes / 2**20,
+                )
             )
         elif self.waiting_bytes < ALL_CLEAR_FRACTION * self._limit_bytes:
             self._filling.clear("The outbox has room again")

@@ -10,6 +10,7 @@ from pathlib import Path
 from dlr.base.logs import Condition
 from dlr.io.influxdb.outbox import CHUNK_BYTES, memory_outbox
 from dlr.io.influxdb.sink import SinkStatus, count_points, split_chunks
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -41,8 +42,11 @@ class FileSink:
                 self._failed_writes += 1
                 self._dropped_points += self._memory.add(points)
                 self._disk_fault.report(
-                    f"{self._file.path} cannot be written ({error.strerror}); the newest points "
-                    "wait in memory, where a restart loses them"
+                    Sentence(
+                        "problems.outbox.file_unwritable",
+                        path=self._file.path,
+                        error=error.strerror,
+                    )
                 )
             else:
                 self._disk_fault.clear(f"{self._file.path} can be written again")

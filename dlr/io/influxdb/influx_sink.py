@@ -14,6 +14,7 @@ from dlr.io.influxdb.sender import MAX_REQUEST_BYTES, BatchSender, Refusal
 from dlr.io.influxdb.sink import SinkStatus, count_points
 from dlr.io.influxdb.writer import InfluxWriter, Verdict, WriteResult
 from dlr.io.retry import Backoff
+from dlr.texts import Sentence, joined
 
 logger = logging.getLogger(__name__)
 
@@ -61,7 +62,7 @@ class InfluxSink:
             failed_writes=self._failed_writes,
             refused_points=self._refused_points,
             dropped_points=self._backlog.dropped_points,
-            problem=". ".join(filter(None, problems)) or None,
+            problem=joined(problems),
         )
 
     def _out_of_time(self) -> bool:
@@ -76,7 +77,7 @@ class InfluxSink:
             failure = self._drain()
             if failure is not None:
                 self._failed_writes += 1
-                self._outage.report(f"{failure.problem}. Points wait in the outbox")
+                self._outage.report(Sentence("problems.outbox.waiting", reason=failure.problem))
             if last_try:
                 break
             if failure is None or self._written_points > written_before:
@@ -115,7 +116,16 @@ class InfluxSink:
         path = self._refused_file.path
         try:
             self._refused_file.append(heading.encode() + refusal.points)
-            self._refusing.report(f"{refusal.reason}. They are set aside in {path}")
+            self._refusing.report(
+                Sentence("problems.outbox.set_aside", reason=refusal.reason, path=path)
+            )
         except OSError as error:
-            self._refusing.report(f"{refusal.reason}. {path} cannot keep them ({error.strerror})")
+            self._refusing.report(
+                Sentence(
+                    "problems.outbox.not_set_aside",
+                    reason=refusal.reason,
+                    path=path,
+                    error=error.strerror,
+                )
+            )
         self._refused_points += count_points(refusal.points)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from dlr.io.influxdb.sink import count_points, split_chunks, split_lines
 from dlr.io.influxdb.writer import InfluxWriter, Verdict, WriteResult
+from dlr.texts import Sentence
 
 # About 5,000 points, the batch that InfluxDB recommends, and well below every server's limit.
 MAX_REQUEST_BYTES = 2 * 2**20
@@ -105,7 +106,9 @@ class BatchSender:
             return kinds
         # A server that counts what it dropped has just said that the rest is good.
         if not result.refused_count and self._refuses_a_sample(lines):
-            reason = f"{result.problem}; judged by {SAMPLE_POINTS} of these points"
+            reason = Sentence(
+                "problems.influxdb.sampled", reason=result.problem, count=SAMPLE_POINTS
+            )
             delivery.refusals.append(Refusal(piece, reason))
             return []
         middle = len(lines) // 2

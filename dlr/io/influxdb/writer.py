@@ -15,6 +15,7 @@ from urllib3 import exceptions as transport
 
 from dlr.io.retry import parse_retry_after_s
 from dlr.settings.connections import InfluxDb
+from dlr.texts import Sentence
 
 TIMEOUT_S = 15.0
 MAX_QUOTE_LENGTH = 300
@@ -118,16 +119,14 @@ class InfluxWriter:
             return WriteResult(Verdict.WRITTEN)
         said = f"HTTP {status}: {self._quote(message)}" if message else f"HTTP {status}"
         if status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
-            return WriteResult(
-                Verdict.TOO_LARGE, f"{self.name} finds the request too large ({said})"
-            )
+            return WriteResult(Verdict.TOO_LARGE, self._worded("too_large", said=said))
         dropped = re.search(r"partial write.*dropped=(\d+)", message, re.DOTALL)
         # InfluxDB 2.0 gives 500 for a partial write.
         if points and (status in (400, 422) or (status == 500 and dropped)):
             quoted = re.findall(r"unable to parse '(.*)': ", message)
             return WriteResult(
                 Verdict.REFUSED,
-                f"{self.name} refuses points ({said})",
+                self._worded("refuses", said=said),
                 refused_count=int(dropped[1]) if dropped else 0,
                 malformed_lines=frozenset(f"{line}\n".encode(errors="replace") for line in quoted),
             )
@@ -136,42 +135,38 @@ class InfluxWriter:
     def _explain(self, status: int, message: str, said: str) -> str:
         database = self._settings.database
         if status in (401, 403):
-            keys = "token" if database is None else "username and influxdb.password"
-            return f"{self.name} does not let us write ({said}); check influxdb.{keys}"
+            return self._worded("bad_token" if database is None else "bad_login", said=said)
         if status == 404 and database is not None and "database not found" in message:
             name = json.dumps(database, ensure_ascii=False)  # InfluxQL quotes as JSON does.
-            return f"{self.name} has no database {name}; create it with: CREATE DATABASE {name}"
+            return self._worded("no_database", name=name)
         if status == 404 and database is None:
-            return (
-                f"{self.name} does not find the bucket ({said}); check influxdb.org and "
-                "influxdb.bucket, or for InfluxDB 1.x set influxdb.database instead"
-            )
+            return self._worded("no_bucket", said=said)
         if status == 429 or status >= 500:
-            return f"{self.name} is busy or failing ({said})"
+            return self._worded("busy", said=said)
         if status < 400:
-            what = "a redirect" if status >= 300 else "something that is not InfluxDB"
-            return f"{self.name} is answered by {what} (HTTP {status}); check influxdb.url"
-        return f"{self.name} rejects the request ({said}); check the influxdb settings"
+            return self._worded("redirect" if status >= 300 else "stranger", status=status)
+        return self._worded("rejects", said=said)
 
     def _classify_error(self, error: BaseException) -> WriteResult:
         cause = error.__cause__ or error.__context__
         if isinstance(cause, ssl.SSLCertVerificationError):
-            why = f"has a certificate that is not trusted ({cause.verify_message})"
-            return WriteResult(Verdict.FAILED, f"{self.name} {why}")
+            return WriteResult(
+                Verdict.FAILED, self._worded("untrusted", reason=cause.verify_message)
+            )
         if isinstance(error, transport.NewConnectionError):  # A kind of TimeoutError, so first.
             why = f" ({cause.strerror})" if isinstance(cause, OSError) and cause.strerror else ""
-            return WriteResult(Verdict.FAILED, f"{self.name} cannot be reached{why}")
+            return WriteResult(Verdict.FAILED, self._worded("unreachable", why=why))
         if isinstance(error, transport.TimeoutError) or isinstance(cause, TimeoutError):
-            return WriteResult(Verdict.TIMED_OUT, f"{self.name} does not answer in time")
+            return WriteResult(Verdict.TIMED_OUT, self._worded("timed_out"))
         if isinstance(error, transport.ProtocolError) or isinstance(cause, ssl.SSLEOFError):
-            return WriteResult(Verdict.CUT_OFF, f"{self.name} breaks off the connection")
+            return WriteResult(Verdict.CUT_OFF, self._worded("cut_off"))
         if isinstance(error, transport.SSLError):
-            return WriteResult(
-                Verdict.FAILED, f"{self.name} fails at TLS ({self._quote(str(error))})"
-            )
+            return WriteResult(Verdict.FAILED, self._worded("tls", reason=self._quote(str(error))))
         # The text of such an error may hold the address or a header, secrets and all.
-        why = f"cannot be asked ({type(error).__name__}); check influxdb.url and the credentials"
-        return WriteResult(Verdict.FAILED, f"{self.name} {why}")
+        return WriteResult(Verdict.FAILED, self._worded("bad_request", error=type(error).__name__))
+
+    def _worded(self, key: str, **values: object) -> Sentence:
+        return Sentence(f"problems.influxdb.{key}", url=self._settings.url, **values)
 
     def _quote(self, text: str) -> str:
         """A server's words as one short, printable line without our secrets."""

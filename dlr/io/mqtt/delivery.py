@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from dlr.base.logs import Condition, Throttle
 from dlr.io.mqtt.client import Message
+from dlr.texts import Sentence
 
 MAX_WAIT_S = 2.0
 """A message that may have waited longer is late. On an idle connection the bound reaches 1.25 s."""
@@ -28,6 +29,7 @@ LateReceiver = Callable[[str, bytes, float, bool, float], None]
 one. That time is never before the one of an earlier message, unless the clock is set back."""
 ShedReceiver = Callable[[str, float, int], None]
 """Callback for shed messages: the topic, the time of arrival and how many were dropped unread."""
+BEHIND = Sentence("problems.broker.behind", seconds=MAX_WAIT_S)
 
 
 class MessageDispatcher:
@@ -77,7 +79,7 @@ class MessageDispatcher:
 
     def _deliver_late(self, topic: str, payload: bytes, retained: bool) -> None:
         self._late_at_s = time.monotonic()
-        self._behind.report(f"Behind the MQTT broker: messages wait for over {MAX_WAIT_S:g} s")
+        self._behind.report(BEHIND)
         began_s = time.thread_time()  # so that no topic is charged for a pause or for a tick
         if self._receive_late:
             self._call(self._receive_late, topic, payload, self._arrival_s, retained, self._sent_s)

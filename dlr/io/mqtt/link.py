@@ -15,6 +15,7 @@ from dlr.base.logs import Condition, Throttle
 from dlr.io.mqtt.client import Message, PingingClient
 from dlr.io.mqtt.delivery import LateReceiver, MessageDispatcher, Receiver, ShedReceiver
 from dlr.settings.connections import Mqtt
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +51,8 @@ class MqttLink:
         self._refused: set[str] = set()
         self._in_session = False
         self._subscribing = threading.Lock()
-        self._broker = f"the MQTT broker at {settings.host}:{settings.port}"
+        self._address = f"{settings.host}:{settings.port}"
+        self._broker = f"the MQTT broker at {self._address}"
         self._outage, self._throttle = Condition(logger), Throttle(logger)
         self._connected = threading.Event()
         self._closing = False
@@ -72,8 +74,8 @@ class MqttLink:
     def problem(self) -> str | None:
         if self._outage.message or not (refused := sorted(self._refused.copy())):
             return self._outage.message or self._dispatcher.problem
-        others = f" and {len(refused) - 1} more" if len(refused) > 1 else ""
-        return f"Subscription to {refused[0]!r}{others} refused by {self._broker}"
+        key = "subscriptions_refused" if len(refused) > 1 else "subscription_refused"
+        return self._worded(key, topic=repr(refused[0]), more=len(refused) - 1)
 
     def start(self) -> None:
         self._client.connect_async(self._settings.host, self._settings.port, KEEPALIVE_S)
@@ -111,7 +113,7 @@ class MqttLink:
 
     def _on_connect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         if reason.is_failure:
-            self._outage.report(f"Refused by {self._broker}: {reason}; retrying")
+            self._outage.report(self._worded("refused", reason=str(reason)))
             return
         with self._subscribing:
             self._in_session = True
@@ -158,10 +160,13 @@ class MqttLink:
         # paho passes no cause, but calls this while it handles the exception.
         error = sys.exception()
         if isinstance(error, ssl.SSLCertVerificationError):
-            problem = f"Cannot trust the certificate of {self._broker}: {error.verify_message}"
+            key, reason = "untrusted", error.verify_message
         else:
-            problem = f"Cannot reach {self._broker}: {error}"
-        self._outage.report(f"{problem.rstrip('.')}; retrying")
+            key, reason = "unreachable", str(error)
+        self._outage.report(self._worded(key, reason=reason.rstrip(".")))
+
+    def _worded(self, key: str, **values: object) -> Sentence:
+        return Sentence(f"problems.broker.{key}", address=self._address, **values)
 
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         was_connected = self.connected
@@ -170,11 +175,10 @@ class MqttLink:
         if self._closing:
             return
         if was_connected:
-            self._outage.report(f"Lost {self._broker}; reconnecting")
+            self._outage.report(self._worded("lost"))
         elif self._outage.message is None:
-            tls = self._settings.uses_tls
-            expected = "a client certificate that it trusts (mqtt.cert_file)" if tls else "TLS"
-            self._outage.report(f"Dropped by {self._broker}: {reason}; does it expect {expected}?")
+            key = "wants_certificate" if self._settings.uses_tls else "wants_tls"
+            self._outage.report(self._worded(key, reason=str(reason)))
 
     def _on_messages(self, messages: Sequence[Message]) -> None:
         self._dispatcher.deliver(messages, self._client.max_wait_s)

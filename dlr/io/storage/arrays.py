@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from dlr.base.errors import Fault, InputError
 from dlr.base.logs import Condition, Notice
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -75,7 +76,12 @@ class ArrayFile:
             with suppress(OSError):
                 temporary.unlink()  # leave the last free space to the alarms and the outbox
             self._disk_fault.report(
-                f"Cannot write {self._path}: {error.strerror}. A restart would lose {self._holds}"
+                Sentence(
+                    "problems.disk.cannot_save",
+                    path=self._path,
+                    error=error.strerror,
+                    content=self._holds,
+                )
             )
             return False
         self._disk_fault.clear(f"{self._path} is written again")
@@ -94,10 +100,15 @@ class ArrayFile:
         aside = self._path.with_name(f"{self._path.name}.damaged-{stamp}")
         try:
             self._path.replace(aside)
-            outcome = f"is set aside as {aside.name}"
+            outcome = Sentence("problems.disk.set_aside", name=aside.name)
         except OSError as error:
-            outcome = f"cannot be set aside ({error.strerror})"
+            outcome = Sentence("problems.disk.not_set_aside", error=error.strerror)
         self._damage.report(
-            f"{self._path} is damaged ({type(cause).__name__}) and {outcome}; "
-            f"starting without {self._holds}"
+            Sentence(
+                "problems.disk.starting_without",
+                path=self._path,
+                error=type(cause).__name__,
+                outcome=outcome,
+                content=self._holds,
+            )
         )

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from dlr.base.errors import Fault, InputError
 from dlr.base.logs import Condition, Notice
+from dlr.texts import Sentence
 
 # SQLITE_ERROR is what a missing table or column gives.
 DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
@@ -91,23 +92,36 @@ class GuardedStore(Generic[DiskT]):
         bad_row = isinstance(error, ValidationError)
         with suppress(OSError):
             if bad_row or code & 0xFF in DAMAGE_CODES or (self._disk and not self._path.exists()):
-                self._set_aside("an entry cannot be read" if bad_row else str(error))
+                reason = Sentence("problems.disk.bad_entry") if bad_row else str(error)
+                self._set_aside(reason)
                 return
         if code in REOPEN_CODES and os.access(self._path, os.W_OK):
             self._close_disk()
         self._disk_fault.report(
-            f"{self._path} cannot be written ({error}); {self.WHILE_UNWRITABLE}"
+            Sentence(
+                "problems.disk.unwritable",
+                path=self._path,
+                error=str(error),
+                consequence=self.WHILE_UNWRITABLE,
+            )
         )
 
     def _set_aside(self, reason: str) -> None:
         self._close_disk()
         kept = Path(f"{self._path}.damaged-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}")
-        outcome = "was removed while in use"
+        outcome = Sentence("problems.disk.removed")
         if self._path.exists():
             self._path.rename(kept)
-            outcome = f"is damaged ({reason}) and was set aside as {kept.name}"
+            outcome = Sentence("problems.disk.damaged", reason=reason, name=kept.name)
         Path(f"{self._path}-journal").unlink(missing_ok=True)
-        self._damage.report(f"{self._path} {outcome}; {self.AFTER_DAMAGE}")
+        self._damage.report(
+            Sentence(
+                "problems.disk.lost",
+                path=self._path,
+                outcome=outcome,
+                consequence=self.AFTER_DAMAGE,
+            )
+        )
 
     def _close_disk(self) -> None:
         disk, self._disk = self._disk, None

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dlr.alarms import Alarm
 from dlr.io.storage.database import GuardedStore, open_database
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -94,8 +95,8 @@ class AlarmStore(GuardedStore[sqlite3.Connection]):
     Once it is open, no disk error raises: entries then wait in memory.
     """
 
-    WHILE_UNWRITABLE = "alarms go on, but a restart would forget their changes"
-    AFTER_DAMAGE = "a new alarm journal begins"
+    WHILE_UNWRITABLE = Sentence("problems.disk.journal_unwritable")
+    AFTER_DAMAGE = Sentence("problems.disk.journal_damaged")
 
     def __init__(self, path: Path, max_entries: int = MAX_ENTRIES) -> None:
         super().__init__(path, "alarm journal", logger)
@@ -205,7 +206,7 @@ class AlarmStore(GuardedStore[sqlite3.Connection]):
     def _open_disk(self) -> sqlite3.Connection:
         self._path.parent.mkdir(parents=True, exist_ok=True)
         if self._restore_failed:  # Our ids began again, and would overwrite its entries.
-            self._set_aside("it could not be read at the start")
+            self._set_aside(Sentence("problems.disk.unread_at_start"))
         self._disk = open_database(self._path, "alarm journal", FORMAT_VERSION, TABLES)
         return self._disk
 

@@ -11,6 +11,7 @@ from dlr.rating.carry import ElementIds
 from dlr.rating.state import Allowance, LineState, Past, SectionState, SensorRecord, State
 from dlr.telemetry.format_1 import Format1Memory
 from dlr.telemetry.memory import SensorMemory
+from dlr.texts import Sentence
 from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.method import Weather
 
@@ -32,7 +33,7 @@ class SavedState:
 
 class StateFile:
     def __init__(self, state_dir: Path) -> None:
-        holds = "conductor temperatures, overload allowances and the last readings"
+        holds = Sentence("problems.disk.state")
         self._file = ArrayFile(state_dir / "ratings.npz", FORMAT_VERSION, holds)
 
     @property
