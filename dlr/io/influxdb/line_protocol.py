@@ -6,14 +6,14 @@ tables and laid into a line at a fixed place. That is several times quicker than
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dlr.rating.fields import Fields, Texts
-from dlr.thermal.arrays import Floats, Indices
+from dlr.thermal.arrays import Floats, Indices, floats
 
 POINTS_PER_BLOCK = 2048
 """A block is small enough for the processor's cache, and lets other threads run in between."""
@@ -49,41 +49,42 @@ class PointEncoder:
 
     def blocks(self, time_s: float, fields: Fields) -> Iterator[bytes]:
         """The output of `encode` in blocks, for a caller that joins them to other points."""
-        numbers = {
-            name: column
+        known = {
+            name: finite
             for name, column in fields.items()
-            if not isinstance(column, Texts) and np.isfinite(column).any()
+            if not isinstance(column, Texts) and (finite := np.isfinite(column)).any()
         }
-        has_numbers = np.zeros(len(self._series), dtype=bool)
-        for column in numbers.values():
-            has_numbers |= np.isfinite(column)
+        numbers = {name: each for name, each in fields.items() if not isinstance(each, Texts)}
         texts = {name: column for name, column in fields.items() if isinstance(column, Texts)}
+        has_numbers = reduce(np.logical_or, known.values(), np.zeros(len(self._series), dtype=bool))
         endings = _endings(texts, has_numbers, time_s)
         series = self._series if has_numbers.all() else np.where(endings != b"", self._series, b"")
 
+        # Fields that every point has are laid out at once, and the few others are added after them.
+        usual = tuple(name for name, finite in known.items() if finite.all())
+        rare = tuple(name for name in known if name not in usual)
         for start in range(0, len(series), POINTS_PER_BLOCK):
             rows = slice(start, start + POINTS_PER_BLOCK)
-            pieces = [b""] * (3 * len(series[rows]))
-            pieces[0::3], pieces[2::3] = series[rows].tolist(), endings[rows].tolist()
-            if numbers:
-                values = np.array([column[rows] for column in numbers.values()], dtype=float)
-                pieces[1::3] = _number_fields(tuple(numbers), values)
+            pieces = [b""] * (4 * len(series[rows]))
+            pieces[0::4], pieces[3::4] = series[rows].tolist(), endings[rows].tolist()
+            if usual:
+                pieces[1::4] = _format_fields(usual, floats([numbers[n][rows] for n in usual]))
+            if rare:
+                values = floats([numbers[name][rows] for name in rare])
+                pieces[2::4] = _known_fields(rare, values, "," if usual else "")
             yield b"".join(pieces)
 
 
-def _number_fields(names: tuple[str, ...], values: Floats) -> list[bytes]:
+def _known_fields(names: tuple[str, ...], values: Floats, lead: str) -> list[bytes]:
     """For each column of `values`, `a=1.000000,c=2.000000` with the fields that are known."""
     known = np.isfinite(values)
-    if known.all():
-        return _format_fields(names, values)
     result = np.full(values.shape[1], b"", dtype=object)
-    incomplete = known[~known.all(axis=1)]
-    patterns = 2 ** np.arange(len(incomplete)) @ incomplete
-    for pattern in np.unique(patterns):
+    patterns = 2 ** np.arange(len(known)) @ known
+    for pattern in np.unique(patterns[patterns > 0]):
         points = np.flatnonzero(patterns == pattern)
         present = np.flatnonzero(known[:, points[0]])
-        if own_names := tuple(names[field] for field in present.tolist()):
-            result[points] = _format_fields(own_names, values[present].take(points, axis=1))
+        first, *others = (names[field] for field in present.tolist())
+        result[points] = _format_fields((lead + first, *others), values[present][:, points])
     pieces: list[bytes] = result.tolist()
     return pieces
 
@@ -111,6 +112,7 @@ def _endings(texts: Mapping[str, Texts], has_numbers: NDArray[Any], time_s: floa
     kinds = has_numbers.astype(np.int64)
     for column in texts.values():
         kinds = kinds * len(column.labels) + column.codes
+    kinds = kinds.astype(np.min_scalar_type(kinds.max(initial=0)))  # small numbers sort faster
     _, examples, kind_of_point = np.unique(kinds, return_index=True, return_inverse=True)
     endings, any_field = np.full(examples.size, b"", dtype=object), has_numbers[examples]
     for name, column in texts.items():
