@@ -14,14 +14,22 @@ from rich.progress import Progress as Bars
 from dlr.base.errors import Fault, InputError
 from dlr.cli.options import add_config_option
 from dlr.cli.replay_options import add_history_options, opened_inputs
-from dlr.cli.table_options import add_table_options
+from dlr.cli.table_options import add_table_options, read_options
 from dlr.settings import Settings, load_settings
 from dlr.studies.replay import ReplayError, remarks
 from dlr.studies.replay.executors import dask_client
 from dlr.studies.replay.history import History
-from dlr.studies.replay.output import LINES_FILE, REPORT_FILE, SECTIONS_FILE, OutputFolder
+from dlr.studies.replay.measured import COLUMNS, MeasuredTemperatures, open_measured
+from dlr.studies.replay.output import (
+    LINES_FILE,
+    REPORT_FILE,
+    SECTIONS_FILE,
+    SUMMARY_FILE,
+    OutputFolder,
+)
 from dlr.studies.replay.study import replay
 from dlr.studies.replay.wording import Wording
+from dlr.tables import Table
 from dlr.tables.source import zone_named
 
 log = logging.getLogger(__name__)
@@ -43,6 +51,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for the CSVs and the report",
     )
     add_history_options(parser)
+    parser.add_argument(
+        "--measured",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"conductor temperatures to compare with, and for sensors: {', '.join(COLUMNS)}",
+    )
     parser.add_argument("--no-sections", action="store_true", help=f"leave out {SECTIONS_FILE}")
     parser.add_argument(
         "--hold-rows",
@@ -74,7 +90,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack) -> None:
     inputs = opened_inputs(arguments)
-    database = client = None
+    table = _opened_measured(arguments)
+    database = client = measured = None
     if arguments.influxdb:
         from dlr.studies.replay.database import ReplayDatabase  # its client is slow to import
 
@@ -86,6 +103,10 @@ def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack)
             settings, inputs, holds_rows=arguments.hold_rows, on_rows=progress.show_rows
         )
         stack.callback(history.close)
+        if table:
+            path, missing = arguments.measured[0], arguments.missing
+            measured = MeasuredTemperatures(path, table, settings, history, missing)
+            stack.callback(measured.close)
 
     # Warnings are logged before rating, as they may be a reason to stop a long replay.
     early_warnings = list(remarks.warnings(settings, history, Wording()))
@@ -94,14 +115,17 @@ def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack)
     for warning in early_warnings:
         log.warning("%s", warning)
 
-    names = [LINES_FILE, *([] if arguments.no_sections else [SECTIONS_FILE]), REPORT_FILE]
+    tables = [LINES_FILE] if arguments.no_sections else [LINES_FILE, SECTIONS_FILE]
+    names = [*tables, REPORT_FILE, SUMMARY_FILE]
     read = [arguments.config, settings.sections_file, *(Path(each.file.name) for each in inputs)]
+    read += arguments.measured
     folder = stack.enter_context(closing(OutputFolder(arguments.output, names, filter(None, read))))
     with Progress("Rating") as progress:
         findings = replay(
             settings,
             history,
             folder,
+            measured=measured,
             zone=zone_named(arguments.timezone) if arguments.timezone else None,
             wants_sections=not arguments.no_sections,
             write_points=database.write if database else None,
@@ -116,6 +140,16 @@ def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack)
     if database:
         log.info("Wrote %d points to InfluxDB", database.written_points)
     log.info("Wrote %s to %s", ", ".join(names), arguments.output)
+
+
+def _opened_measured(arguments: argparse.Namespace) -> Table | None:
+    if not arguments.measured:
+        return None
+    if len(arguments.measured) > 1:
+        raise InputError(Fault("--measured", "got several files, expected one for all sections"))
+    if not arguments.current:
+        raise InputError(Fault("--measured", "needs --current, to compute temperatures from"))
+    return open_measured(arguments.measured[0], read_options(arguments))
 
 
 def _worker_count(text: str) -> int:

@@ -1,6 +1,9 @@
 """Runs `dlr replay` on small histories."""
 
 import csv
+import html
+import json
+import re
 
 import yaml
 
@@ -43,6 +46,15 @@ class Replay:
                 {key: _value(text) for key, text in row.items() if text}
                 for row in csv.DictReader(file)
             ]
+
+    def summary(self):
+        return json.loads((self.output / "summary.json").read_bytes())
+
+    def report(self):
+        """Its text, with plain spaces."""
+        page = (self.output / "report.html").read_text("utf-8")
+        shown = re.sub(r"<(style|script)>.*?</\1>|<.*?>", " ", page, flags=re.DOTALL)
+        return " ".join(html.unescape(shown).split())
 
     def column(self, key, name="lines.csv"):
         return [row.get(key) for row in self.rows(name)]

@@ -52,5 +52,10 @@ class Archive:
         """By time, and then as they were added: time, series and each of `QUANTITIES`."""
         return self._database.execute("SELECT * FROM readings ORDER BY time_s, rowid")
 
+    def count_times(self, series: int) -> int:
+        """At how many distinct times the first so many series have a row."""
+        query = "SELECT count(DISTINCT time_s) FROM readings WHERE series < ?"
+        return int(self._database.execute(query, (series,)).fetchone()[0])
+
     def close(self) -> None:
         self._database.close()

@@ -5,44 +5,69 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dlr.studies.replay.comparison import SectionErrors
 from dlr.studies.replay.statistics import Distribution
 from dlr.thermal.arrays import Floats
 
 PLOT_WIDTH, PLOT_HEIGHT = 400, 200
+WIDE_PLOT_WIDTH, ERRORS_HEIGHT = 800, 80
 MAX_GRID_LINES = 6
 SHADES = 7
 # A duration curve has more points among the lowest ratings, where the risk lies.
 CURVE_SHARES = np.concatenate([np.linspace(0, 0.9, 73)[:-1], np.linspace(0.9, 1, 41)])
 
 
-@dataclass(frozen=True)
-class Curve:
-    """A duration curve, in the plot's coordinates, whose y runs downward."""
+class Axis:
+    """A vertical axis between round numbers, in a plot's coordinates, whose y runs downward."""
 
-    points: str
-    grid: list[tuple[float, float]]
-    """The y coordinate and the value of each grid line."""
-    lowest: float
-    highest: float
+    def __init__(self, low: float, high: float, height: int = PLOT_HEIGHT) -> None:
+        step = round_step(max((high - low) * PLOT_HEIGHT / height / MAX_GRID_LINES, 1.0))
+        first = math.floor(low / step)
+        marks = [step * each for each in range(first, max(math.ceil(high / step), first + 1) + 1)]
+        self._lowest, self._highest, self._height = marks[0], marks[-1], height
+        self.grid = [(self.y(each), each) for each in marks]
+        """The y coordinate and the value of each grid line."""
 
     def y(self, value: float) -> float:
-        return round(PLOT_HEIGHT * (self.highest - value) / (self.highest - self.lowest), 1)
+        return round(self._height * (self._highest - value) / (self._highest - self._lowest), 1)
+
+    def points(self, across: Floats, values: Floats) -> str:
+        pairs = zip(across.tolist(), values.tolist(), strict=True)
+        return " ".join(f"{x:g},{self.y(value):g}" for x, value in pairs)
 
 
-def duration_curve(distribution: Distribution, scale: float, reference: float) -> Curve:
-    """The duration curve of the values times `scale`, on an axis that spans 0 and `reference`."""
-    values = scale * distribution.held_for(CURVE_SHARES)
-    low, high = min(values.min(), 0.0), max(values.max(), 1.1 * reference, 1.0)
-    step = round_step((high - low) / MAX_GRID_LINES)
-    marks = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
-    lowest, highest = float(marks[0]), float(marks[-1])
+class DurationCurves:
+    """The duration curves of values times `scale`, on an axis that spans 0 and `reference`."""
 
-    def y(of: Floats) -> list[float]:
-        return list((PLOT_HEIGHT * (highest - of) / (highest - lowest)).round(1).tolist())
+    def __init__(self, scale: float, reference: float, *distributions: Distribution) -> None:
+        values = scale * np.array([each.held_for(CURVE_SHARES) for each in distributions])
+        self.axis = Axis(min(values.min(), 0.0), max(values.max(), 1.1 * reference, 1.0))
+        across = (PLOT_WIDTH * CURVE_SHARES).round()
+        self.points = [self.axis.points(across, each) for each in values]
 
-    pairs = zip((PLOT_WIDTH * CURVE_SHARES).round().tolist(), y(values), strict=True)
-    points = " ".join(f"{across:g},{down:g}" for across, down in pairs)
-    return Curve(points, list(zip(y(marks), marks.tolist(), strict=True)), lowest, highest)
+
+class ErrorPlot:
+    """A section's measured and computed temperatures over time, above the range of its errors."""
+
+    def __init__(self, errors: SectionErrors) -> None:
+        means_c, (least_k, most_k) = errors.means_c, errors.range_k
+        steps = np.flatnonzero(~np.isnan(least_k))
+        across = (steps + 0.5) * WIDE_PLOT_WIDTH / least_k.size
+        self.axis = Axis(np.nanmin(means_c), np.nanmax(means_c))
+        self.error_axis = Axis(min(np.nanmin(least_k), 0), max(np.nanmax(most_k), 0), ERRORS_HEIGHT)
+        # A curve breaks where readings are well further apart than usual.
+        apart = np.diff(steps)
+        usual = np.median(apart) if apart.size else 0
+        runs = np.split(np.arange(steps.size), np.flatnonzero(apart > 2 * usual) + 1)
+        self.measured, self.computed = (
+            "".join(f"M{self.axis.points(across[run], each[steps[run]])}h0" for run in runs)
+            for each in means_c
+        )
+        y = self.error_axis.y
+        self.errors = "".join(
+            f"M{x:g} {y(least_k[step]):g}V{y(most_k[step]):g}"
+            for x, step in zip(across.tolist(), steps.tolist(), strict=True)
+        )
 
 
 @dataclass(frozen=True)

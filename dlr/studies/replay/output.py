@@ -20,6 +20,7 @@ from dlr.tables.spreadsheet_text import defused
 from dlr.thermal.arrays import Floats
 
 LINES_FILE, SECTIONS_FILE, REPORT_FILE = "lines.csv", "sections.csv", "report.html"
+SUMMARY_FILE = "summary.json"
 FIRST_COLUMNS = (
     "conductor_temperature_c",
     "admissible_current_a",

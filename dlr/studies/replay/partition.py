@@ -14,6 +14,8 @@ from dlr.rating.state import State
 from dlr.rating.tick import block_length, ticks
 from dlr.rating.weather import WEATHER_FLAGS
 from dlr.settings import Settings
+from dlr.studies.replay.backtest import BackTest, Plan
+from dlr.studies.replay.comparison import Comparison
 from dlr.studies.replay.feed import Moment
 from dlr.studies.replay.output import LINES_FILE, SECTIONS_FILE, CsvEncoder, EncodedBatch
 from dlr.studies.replay.statistics import AlarmStatistics, LineStatistics, LineSummary
@@ -25,7 +27,10 @@ class ReplayOptions:
     settings: Settings
     zone: tzinfo
     """The time zone of the month-by-hour map."""
+    span_s: tuple[float, float]
+    plan: Plan
     has_currents: bool
+    has_measured: bool
     wants_sections: bool
     wants_points: bool
 
@@ -35,8 +40,14 @@ class LinePartition:
         self._lines = lines
         self._fleet = fleet = Fleet(options.settings, options.settings.lines[lines])
         self._state, self._batches = State.initial(fleet), 0
-        alarms = AlarmStatistics(options.settings, fleet) if options.has_currents else None
+        # With no file of their readings, every conductor sensor would seem lost.
+        ignored = () if options.has_measured else ("sensor_fault",)
+        alarms = AlarmStatistics(options.settings, fleet, ignored) if options.has_currents else None
         self._statistics = LineStatistics(fleet, options.zone, alarms)
+        self._back_test = BackTest(fleet, options.plan)
+        earlier = options.settings.lines[: lines.start or 0]
+        first_section = sum(len(line.sections) for line in earlier)
+        self._comparison = Comparison(options.settings, fleet, first_section, options.span_s)
         self._points = (
             RatingPoints(fleet, options.settings.output) if options.wants_points else None
         )
@@ -57,15 +68,20 @@ class LinePartition:
         return output
 
     def summaries(self, end_s: float) -> list[LineSummary]:
-        return self._statistics.summaries(end_s)
+        return self._statistics.summaries(
+            end_s, self._back_test.scores(), self._comparison.by_line()
+        )
 
     def _rate(self, moments: Sequence[Moment], output: EncodedBatch) -> None:
-        times_s, durations_s, recorded, of_all = zip(*moments, strict=True)
+        times_s, durations_s, recorded, winds_ms, measured, of_all = zip(*moments, strict=True)
         readings = [each.of_lines(self._lines) for each in of_all]
         block, self._state = ticks(self._fleet, times_s, readings, self._state)
         # Lost weather cannot be read from `quality`, which a lost current lowers too.
         weather_lost = block.lines.missing & WEATHER_FLAGS > 0
         self._statistics.add(block, np.array(durations_s), weather_lost)
+        self._back_test.add(block, [each.stations for each in readings], winds_ms)
+        if any(measured):
+            self._comparison.add(block, measured)
         if any(recorded):
             self._encode(block, np.array(recorded), output)
 

@@ -1,7 +1,7 @@
 """Warnings and notes on a history, which both the report and the log show."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
@@ -9,7 +9,9 @@ from dlr.io.history import Site
 from dlr.settings import Settings
 from dlr.settings.grid import Section
 from dlr.settings.warnings import THIN_AIR_FROM_M, thin_air_warnings
+from dlr.studies.replay.comparison import SectionErrors
 from dlr.studies.replay.history import Coverage, History, Input
+from dlr.studies.replay.measured import MeasuredTemperatures
 from dlr.studies.replay.wording import Wording
 from dlr.telemetry.intake import Intake
 
@@ -66,6 +68,19 @@ def refusal_warnings(intake: Intake, end_s: float, words: Wording) -> Iterator[s
     ]
     summary = words.text("warnings.refused", causes.total(), causes=counts)
     yield " ".join([summary, *examples[:MAX_REFUSALS_SHOWN]])
+
+
+def measured_warnings(
+    measured: MeasuredTemperatures, errors: Iterable[SectionErrors], words: Wording
+) -> Iterator[str]:
+    """Sentences on the measured temperatures that were not compared."""
+    file = measured.path.name
+    if unknown := measured.unknown:
+        names = words.names("section", unknown)
+        yield words.text("warnings.unknown", unknown.total(), file=file, names=names)
+    left_out = sum((each.left_out for each in errors), Counter(outside=measured.outside))
+    for reason, count in left_out.items():
+        yield words.text(f"warnings.measured.{reason}", count, file=file)
 
 
 def file_name(source: Input) -> str:

@@ -1,6 +1,6 @@
 """The report of a replay: one self-contained HTML file in the configured language."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property, lru_cache
@@ -9,18 +9,38 @@ from importlib.metadata import version
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.filters import do_mark_safe
+from numpy.typing import ArrayLike
 
 from dlr.settings import Settings
 from dlr.studies.replay import charts, remarks
+from dlr.studies.replay.backtest import MAX_STEP_S, OTHER_METHOD, Plan
+from dlr.studies.replay.comparison import SectionErrors
 from dlr.studies.replay.history import History
+from dlr.studies.replay.measured import MeasuredTemperatures
 from dlr.studies.replay.statistics import LineSummary
+from dlr.studies.replay.verdict import Verdict
 from dlr.studies.replay.wording import Wording
 from dlr.telemetry.intake import Intake
 
 SHARES = (0.5, 0.9, 0.95, 0.99)
 MAX_LINES_UNFOLDED = 5
 MAX_LINES_IN_DETAIL = 1000
-FILTERS = ("number", "whole", "amperes", "gain", "hours", "percentage", "unit", "label", "date")
+MAX_SECTIONS_PLOTTED = 20
+FILTERS = (
+    "number",
+    "whole",
+    "amperes",
+    "gain",
+    "hours",
+    "percentage",
+    "unit",
+    "label",
+    "date",
+    "duration",
+    "risk",
+    "excess",
+    "kelvins",
+)
 """The methods of `Wording` that the templates use."""
 
 
@@ -31,7 +51,9 @@ class Findings:
     settings: Settings
     history: History
     zone: tzinfo
+    plan: Plan
     lines: list[LineSummary]
+    measured: MeasuredTemperatures | None
     intake: Intake
     """The checks that the readings passed, with their counts of refusals."""
 
@@ -45,6 +67,14 @@ class Findings:
         return [line.ratings.held_for(SHARES).tolist() for line in self.lines]
 
     @cached_property
+    def errors(self) -> list[SectionErrors]:
+        """Of every section with measured temperatures."""
+        return [each for line in self.lines for each in line.measured]
+
+    def verdict(self, lines: Sequence[LineSummary]) -> Verdict:
+        return Verdict(lines, self.plan, self.settings.firm)
+
+    @cached_property
     def warnings(self) -> list[str]:
         """The warnings in English, for the log."""
         return list(self.warnings_in(Wording()))
@@ -52,6 +82,8 @@ class Findings:
     def warnings_in(self, words: Wording) -> Iterator[str]:
         yield from remarks.warnings(self.settings, self.history, words)
         yield from remarks.refusal_warnings(self.intake, self.history.end_s, words)
+        if self.measured:
+            yield from remarks.measured_warnings(self.measured, self.errors, words)
         worst = max(self.lines, key=lambda line: line.fallback_s)
         if worst.fallback_s:
             key = "warnings.most_fallback" if len(self.lines) > 1 else "warnings.fallback"
@@ -62,6 +94,8 @@ class Findings:
 def report_html(findings: Findings) -> Iterator[str]:
     settings, lines = findings.settings, findings.lines
     words = Wording(settings.language, findings.zone)
+    sections = [(line, section) for line in settings.lines for section in line.sections]
+    methods = sorted({settings.method_of(line, each) for line, each in sections})
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -81,27 +115,41 @@ def report_html(findings: Findings) -> Iterator[str]:
     environment.filters["file_name"] = remarks.file_name
     environment.globals |= {
         "t": text_html,
+        "words": words,
         "charts": charts,
+        "findings": findings,
+        "firm": settings.firm,
+        "max_step_s": MAX_STEP_S,
+        "has_other_wire": methods != [OTHER_METHOD],
         "shares": SHARES,
         "period_s": findings.period_s,
         "zone": str(findings.zone),
     }
     by_risk = sorted(range(len(lines)), key=lambda row: -lines[row].too_high_s)
-    sections = [(line, section) for line in settings.lines for section in line.sections]
+    over_table = [line.over_table.held_for(SHARES) for line in lines if line.over_table]
+    compared = [each for each in findings.errors if each.count]
     return environment.get_template("report.html").generate(
-        findings=findings,
         warnings=list(findings.warnings_in(words)),
         notes=remarks.notes(findings.history, words),
         settings=settings,
         history=findings.history,
         lines=list(zip(lines, settings.lines, findings.ratios, strict=True)),
-        median_ratios=np.quantile(findings.ratios, 0.5, axis=0, method="lower").tolist(),
+        median_ratios=_of_median_line(findings.ratios),
+        table_ratios=_of_median_line(over_table),
+        plotted=sorted(compared, key=lambda each: -each.rmse_k)[:MAX_SECTIONS_PLOTTED],
         riskiest=lines[by_risk[0]],
         detailed=set(by_risk[:MAX_LINES_IN_DETAIL]),
         unfolded=len(lines) <= MAX_LINES_UNFOLDED,
         operations=[line.operation for line in lines if line.operation],
-        methods=sorted({settings.method_of(line, each) for line, each in sections}),
+        methods=methods,
         sections=len(sections),
         without_azimuth=sum(each.azimuth_deg is None for _, each in sections),
         version=version("dlr"),
+    )
+
+
+def _of_median_line(ratios: Sequence[ArrayLike]) -> list[float]:
+    """For each of `SHARES`; empty if there is no line."""
+    return (
+        list(np.quantile(np.array(ratios), 0.5, axis=0, method="lower").tolist()) if ratios else []
     )

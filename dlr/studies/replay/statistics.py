@@ -1,6 +1,8 @@
 """Time-weighted statistics of a replay. Their memory does not grow with the history's length."""
 
+import math
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 
@@ -13,12 +15,12 @@ from dlr.rating.fields import REGIMES
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import MIN_RATING_FOR_LOADING_A, Ratings, RatingsBlock
 from dlr.settings import Settings
+from dlr.studies.replay.backtest import CASES, LineScores
+from dlr.studies.replay.comparison import SectionErrors
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
 
-BIN_WIDTH = 0.002
+BIN_WIDTH, CHART_BIN_WIDTH = 0.002, 0.01
 MIN_RATIO, MAX_RATIO = 1 / 16, 16.0
-BINS_BELOW_ONE = int(np.ceil(-np.log(MIN_RATIO) / BIN_WIDTH))
-BINS = BINS_BELOW_ONE + int(np.ceil(np.log(MAX_RATIO) / BIN_WIDTH))
 MONTHS, HOURS = 12, 24
 # Ratings this close count as equal. The solver's noise is smaller, and the files show no finer.
 SAME_RATING_A = 0.001
@@ -40,20 +42,23 @@ class Distribution:
 
 
 class Histograms:
-    """The time that each line spent at each ratio of its dynamic to its static rating.
+    """The time that each line spent at each ratio of two of its ratings.
 
-    A bin reports the lowest ratio that fell into it: at most 0.2 % low, and never high.
+    A bin reports the lowest ratio that fell into it: at most its width low, and never high.
     """
 
-    def __init__(self, lines: int) -> None:
-        self._durations_s = np.zeros((lines, BINS))
-        self._lowest = np.full((lines, BINS), np.inf)
+    def __init__(self, lines: int, bin_width: float = BIN_WIDTH) -> None:
+        self._bin_width = bin_width
+        self._bins_below_one = math.ceil(-math.log(MIN_RATIO) / bin_width)
+        self._bins = self._bins_below_one + math.ceil(math.log(MAX_RATIO) / bin_width)
+        self._durations_s = np.zeros((lines, self._bins))
+        self._lowest = np.full((lines, self._bins), np.inf)
 
     def add(self, ratios: Floats, durations_s: Floats) -> None:
         """Both arguments have a row for each tick and a column for each line."""
-        bins = np.floor(np.log(np.maximum(ratios, MIN_RATIO)) / BIN_WIDTH).astype(int)
-        first_bins = BINS * np.arange(len(self._lowest))
-        cells = (np.clip(bins + BINS_BELOW_ONE, 0, BINS - 1) + first_bins).ravel()
+        bins = np.floor(np.log(np.maximum(ratios, MIN_RATIO)) / self._bin_width).astype(int)
+        first_bins = self._bins * np.arange(len(self._lowest))
+        cells = (np.clip(bins + self._bins_below_one, 0, self._bins - 1) + first_bins).ravel()
         np.add.at(self._durations_s.reshape(-1), cells, durations_s.ravel())
         np.minimum.at(self._lowest.reshape(-1), cells, ratios.ravel())
 
@@ -65,8 +70,8 @@ class Histograms:
 class AlarmStatistics:
     """Counts the alarms that the service would have raised, and how long they stood."""
 
-    def __init__(self, settings: Settings, fleet: Fleet) -> None:
-        self._engine = AlarmEngine(settings, fleet)
+    def __init__(self, settings: Settings, fleet: Fleet, ignored_kinds: Collection[str]) -> None:
+        self._engine, self._ignored_kinds = AlarmEngine(settings, fleet), ignored_kinds
         delays_s = {settings.alarms.delay_s, *(line.alarms.delay_s for line in settings.lines)}
         self._delays_s = sorted(filter(None, delays_s))
         self._raised: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -95,7 +100,7 @@ class AlarmStatistics:
         for alarm in self._engine.evaluate(ratings):
             if alarm.state == "cleared":
                 self._stood_s[alarm.line, alarm.kind] += alarm.time_s - alarm.raised_s
-            else:
+            elif alarm.kind not in self._ignored_kinds:
                 self._raised[alarm.line][alarm.kind] += 1
 
 
@@ -127,8 +132,13 @@ class OperationSummary:
 class LineSummary:
     id: str
     static_a: tuple[float, float]
-    """The lowest and the highest static rating, which differ with a monthly fallback."""
+    """The lowest and the highest static rating, which differ by the month or the air."""
     ratings: Distribution
+    """The admissible current over the static rating."""
+    firm_ratings: Distribution
+    """The firm rating over the static one, for a chart."""
+    over_table: Distribution | None
+    """The admissible current over `table_rating_a`; None where the static rating is configured."""
     fallback_s: float
     too_high_s: float
     """The time for which measured weather allowed less than the static rating."""
@@ -137,6 +147,11 @@ class LineSummary:
     """The mean ratio of dynamic to static rating by month and hour; NaN where there is no data."""
     map_too_high_s: Floats
     limiting_s: dict[str, float]
+    mean_a: dict[str, float]
+    """The mean of each rating that the line has, by its case in the back-test."""
+    scores: LineScores
+    measured: list[SectionErrors]
+    """Of the sections that have measured temperatures."""
     operation: OperationSummary | None
 
 
@@ -162,6 +177,10 @@ class LineStatistics:
         self._fleet, self._zone = fleet, zone
         lines = len(fleet.lines.ids)
         self._ratings, self._shortfall_pct = Histograms(lines), Peaks(lines)
+        self._firm_ratings = Histograms(lines, CHART_BIN_WIDTH)
+        self._has_table = ~fleet.lines.has_static_rating
+        self._over_table = Histograms(int(self._has_table.sum()))
+        self._ampere_seconds = {case.rating: np.zeros(lines) for case in CASES.values()}
         self._min_static_a, self._max_static_a = np.full(lines, np.inf), np.zeros(lines)
         self._fallback_s = np.zeros(lines)
         self._map_s = np.zeros(MONTHS * HOURS)
@@ -174,11 +193,15 @@ class LineStatistics:
         rating_a = lines.admissible_current_a
         static_a = np.broadcast_to(lines.static_rating_a, rating_a.shape)
         each_s = np.broadcast_to(durations_s[:, np.newaxis], rating_a.shape)
-        ratios = rating_a / np.maximum(static_a, MIN_RATING_FOR_LOADING_A)
-        ratios[np.abs(rating_a - static_a) <= SAME_RATING_A] = 1.0
+        ratios = ratio_of(rating_a, static_a)
         too_high = (rating_a < static_a - SAME_RATING_A) & ~weather_lost
 
         self._ratings.add(ratios, each_s)
+        self._firm_ratings.add(ratio_of(lines.firm_admissible_current_a, static_a), each_s)
+        own = self._has_table
+        self._over_table.add(ratio_of(rating_a, lines.table_rating_a)[:, own], each_s[:, own])
+        for rating, total in self._ampere_seconds.items():
+            total += durations_s @ getattr(lines, rating)
         self._shortfall_pct.add(block.times_s, np.where(too_high, 100 * (1 - ratios), np.nan))
         self._min_static_a = np.minimum(self._min_static_a, static_a.min(axis=0))
         self._max_static_a = np.maximum(self._max_static_a, static_a.max(axis=0))
@@ -193,7 +216,9 @@ class LineStatistics:
         if self._operation:
             self._operation.add(block, each_s)
 
-    def summaries(self, end_s: float) -> list[LineSummary]:
+    def summaries(
+        self, end_s: float, scores: list[LineScores], measured: list[list[SectionErrors]]
+    ) -> list[LineSummary]:
         fleet = self._fleet
         limiting_s: list[dict[str, float]] = [{} for _ in fleet.lines.ids]
         element_line = np.concatenate([fleet.sections.line, fleet.equipment.line])
@@ -201,21 +226,43 @@ class LineStatistics:
             label = fleet.element_labels[element]
             limiting_s[element_line[element]][label] = float(self._limiting_s[element])
         map_s = np.where(self._map_s > 0, self._map_s, np.nan)
+        table_rows = np.cumsum(self._has_table) - 1
         return [
             LineSummary(
                 id=line_id,
                 static_a=(float(self._min_static_a[row]), float(self._max_static_a[row])),
                 ratings=self._ratings.of_line(row),
+                firm_ratings=self._firm_ratings.of_line(row),
+                over_table=self._over_table.of_line(table_rows[row])
+                if self._has_table[row]
+                else None,
+                mean_a=self._mean_a(row),
                 fallback_s=float(self._fallback_s[row]),
                 too_high_s=float(self._map_too_high_s[:, row].sum()),
                 shortfall_pct=self._shortfall_pct[row],
                 map_ratio=(self._map_ratio_s[:, row] / map_s).reshape(MONTHS, HOURS),
                 map_too_high_s=self._map_too_high_s[:, row].reshape(MONTHS, HOURS),
                 limiting_s=limiting_s[row],
+                scores=scores[row],
+                measured=measured[row],
                 operation=self._operation.of_line(row, line_id, end_s) if self._operation else None,
             )
             for row, line_id in enumerate(fleet.lines.ids)
         ]
+
+    def _mean_a(self, row: int) -> dict[str, float]:
+        totals = {name: self._ampere_seconds[case.rating][row] for name, case in CASES.items()}
+        period_s = self._map_s.sum()
+        return {
+            name: round(float(total / period_s), 3)
+            for name, total in totals.items()
+            if not np.isnan(total)
+        }
+
+
+def ratio_of(rating_a: ArrayLike, reference_a: ArrayLike) -> Floats:
+    are_same = np.abs(np.subtract(rating_a, reference_a)) <= SAME_RATING_A
+    return np.where(are_same, 1.0, rating_a / np.maximum(reference_a, MIN_RATING_FOR_LOADING_A))
 
 
 class OperationStatistics:

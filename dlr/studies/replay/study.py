@@ -9,12 +9,15 @@ from zoneinfo import ZoneInfo
 
 from dlr.settings import Settings
 from dlr.settings.connections import Http, Mqtt
+from dlr.studies.replay.backtest import plan_for
 from dlr.studies.replay.executors import DaskExecutor, LocalExecutor, ReplayExecutor
 from dlr.studies.replay.feed import Feed, Moment
 from dlr.studies.replay.history import History
-from dlr.studies.replay.output import REPORT_FILE, OutputFolder
+from dlr.studies.replay.measured import MeasuredTemperatures
+from dlr.studies.replay.output import REPORT_FILE, SUMMARY_FILE, OutputFolder
 from dlr.studies.replay.partition import ReplayOptions
 from dlr.studies.replay.report import Findings, report_html
+from dlr.studies.replay.summary import summary_json
 
 # The size of a batch bounds the memory for its readings and its CSV rows.
 MAX_TICKS_PER_BATCH = 512
@@ -26,6 +29,7 @@ def replay(
     history: History,
     folder: OutputFolder,
     *,
+    measured: MeasuredTemperatures | None = None,
     zone: tzinfo | None = None,
     wants_sections: bool = True,
     write_points: Callable[[bytes], None] | None = None,
@@ -35,11 +39,14 @@ def replay(
     options = ReplayOptions(
         settings=_without_connections(settings),
         zone=_report_zone(settings, history, zone),
+        span_s=(history.start_s, history.end_s),
+        plan=plan_for(settings, history),
         has_currents=history.has_currents,
+        has_measured=measured is not None,
         wants_sections=wants_sections,
         wants_points=write_points is not None,
     )
-    feed = Feed(settings, history)
+    feed = Feed(settings, history, measured)
     executor: ReplayExecutor = (
         DaskExecutor(dask_client, options) if dask_client else LocalExecutor(options)
     )
@@ -61,10 +68,13 @@ def replay(
         settings=options.settings,
         history=history,
         zone=options.zone,
+        plan=options.plan,
         lines=executor.summaries(history.end_s),
+        measured=measured,
         intake=feed.intake,
     )
     folder.write(REPORT_FILE, (piece.encode() for piece in report_html(findings)))
+    folder.write(SUMMARY_FILE, [summary_json(findings)])
     folder.finish()
     return findings
 

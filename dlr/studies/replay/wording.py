@@ -7,6 +7,7 @@ from html import escape
 from itertools import islice
 
 from dlr.base.times import iso_time
+from dlr.studies.results import rounded_up
 from dlr.texts import DEFAULT_LANGUAGE, language
 
 MAX_IDS_NAMED = 3
@@ -82,6 +83,21 @@ class Wording:
         if 99.95 <= pct < 100 - 1e-9:
             return f">{self._tenths(99.9)}\u00a0%"
         return f"{self._tenths(pct)}\u00a0%"
+
+    def risk(self, share: float) -> str:
+        """A share in percent, rounded up: to hundredths while it is under 10 %."""
+        pct = float(rounded_up(100 * share, 2 if share < 0.1 else 0))
+        return f"{self.number(pct, 'g')}\u00a0%"
+
+    def excess(self, excess_k: float) -> str:
+        """Kelvins, rounded up: to tenths while they are under 100."""
+        rounded_k = float(rounded_up(excess_k, 1 if excess_k < 100 else 0))
+        return self.unit(self._tenths(rounded_k), "kelvins")
+
+    def kelvins(self, difference_k: float, sign: str = "+") -> str:
+        """A difference of temperatures, to tenths. With `sign="-"`, it has no plus."""
+        number = self.number(difference_k, f"{sign if round(difference_k, 1) else '-'}z,.1f")
+        return self.unit(number.replace("-", "−"), "kelvins")
 
     def unit(self, number: str, unit: str) -> str:
         """A formatted number and its unit, which stay on one line."""

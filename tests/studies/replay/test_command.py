@@ -20,12 +20,12 @@ def files_in(folder):
     return sorted(each.name for each in folder.iterdir())
 
 
-def test_it_writes_its_three_files_and_touches_nothing_live(replay):
+def test_it_writes_its_four_files_and_touches_nothing_live(replay):
     assert (
         replay.run(WEATHER, influxdb={"url": f"http://127.0.0.1:{free_port()}", "database": "x"})
         == 0
     )
-    assert files_in(replay.output) == ["lines.csv", "report.html", "sections.csv"]
+    assert files_in(replay.output) == ["lines.csv", "report.html", "sections.csv", "summary.json"]
     assert files_in(replay.folder) == ["dlr.yaml", "out", "weather.csv"]
 
 

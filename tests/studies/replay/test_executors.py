@@ -58,9 +58,16 @@ def results(replay):
 
 def test_a_cluster_gives_the_same_files(replay, history, cluster, monkeypatch):
     monkeypatch.setattr(study, "MAX_TICKS_PER_BATCH", 50)
-    assert replay.run(*history, lines=LINES) == 0
+    lines = [*LINES[:-1], LINES[-1] | {"sections": [section(sensor={"error_k": 1})]}]
+    readings = [
+        row | {"line": each, "section": "s1", "measured_temperature_c": 80 + row["time"] / 3000}
+        for row in every(600, 30)
+        for each in ("L0", "L4")
+    ]
+    given = *history, "--measured", replay.table("measured.csv", readings)
+    assert replay.run(*given, lines=lines) == 0
     plain, replay.output = results(replay), replay.folder / "on dask"
-    assert replay.run(*history, "--scheduler", cluster.scheduler_address, lines=LINES) == 0
+    assert replay.run(*given, "--scheduler", cluster.scheduler_address, lines=lines) == 0
     assert results(replay) == plain
 
 

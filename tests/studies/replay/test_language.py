@@ -3,12 +3,13 @@
 import html
 import re
 from importlib.metadata import version
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 import pytest
 from playwright.sync_api import expect
 
-from dlr.studies.replay import report
+from dlr.studies.replay import backtest, report
 from dlr.studies.replay.wording import Wording
 from dlr.telemetry.status import Cause
 from tests.support.browser import chromium, open_page
@@ -83,8 +84,46 @@ def histories(replay):
         yield (weather,), {"stations": [{"id": id_} for id_ in ids], "lines": lines}
 
 
+def back_tests(replay):
+    """The same for the texts of the back-test and of measured temperatures."""
+    calm = DARK | {"wind_speed_ms": 0}
+    warming = [row | {"air_temperature_c": row["time"] / 60} for row in every(300, 7, **DARK)]
+    light = [row | {"wind_speed_ms": 0.7, "wind_direction_deg": 0} for row in warming]
+    firm = {"firm": {"minutes": 15, "risk_pct": 10}}
+    two = [line(static_rating_a={0: 900, 40: 500}), line(id="L2")]
+    for lines in ([line()], two):
+        yield (every(600, 20, **calm),), firm | {"lines": lines}
+        yield (light,), firm | {"lines": lines}
+    yield (every(300, 4, **calm),), firm
+
+    steps = {
+        "north": every(600, 20, **calm),
+        "n1": every(3600, 3, **calm),
+        "n2": every(60, 2, **calm),
+    }
+    weather = [row | {"station": id_} for id_, rows in steps.items() for row in rows]
+    lines = [line(id=f"L1{id_}", sections=[section(stations=[id_])]) for id_ in steps]
+    yield (weather,), firm | {"stations": [{"id": id_} for id_ in steps], "lines": lines}
+
+    for unknown in (["s8"], ["s8", "s9"]):
+        readings = [
+            (0, "s1", 50),
+            (0, "s2", 50),
+            (60, "s1", 999),
+            (-60, "s1", 50),
+            (1100, "s2", 50),
+        ]
+        rows = [
+            {"time": time_s, "line": "L1", "section": id_, "measured_temperature_c": value}
+            for time_s, id_, value in readings + [(0, each, 50) for each in unknown]
+        ]
+        flags = "--measured", replay.table("m1.csv", rows)
+        lines = [line(sections=[section(sensor={"max_age_s": 60}), section(id="s2")])]
+        yield (every(60, 20, **DARK), every(60, 3, current_a=300), *flags), {"lines": lines}
+
+
 def reports(replay, **common):
-    for given, keys in histories(replay):
+    for given, keys in chain(histories(replay), back_tests(replay)):
         assert replay.run(*given, **keys, **common) == 0
         yield (replay.output / "report.html").read_text("utf-8")
 
@@ -100,6 +139,9 @@ def test_one_file_translates_the_report_and_all_its_texts_are_used(
     replay, pseudo_language, monkeypatch
 ):
     monkeypatch.setattr(report, "MAX_LINES_IN_DETAIL", 5)
+    monkeypatch.setattr(report, "MAX_SECTIONS_PLOTTED", 1)
+    monkeypatch.setattr(backtest, "MAX_STEPS", 1)
+    monkeypatch.setattr(backtest, "MAX_STEPS_PER_ROW", 5)
     pages = []
     for page in reports(replay, language=pseudo_language.code):
         text, findings = words_of(page), replay.findings
