@@ -28,19 +28,22 @@ _PER_AREA = f"(?:per)?(?:{_METRES}â?2|(?:sq|square){_METRES}|{_METRES}(?:sq|squ
 # Patterns of a unit's letters and digits alone, in lower case. Our own unit comes first.
 _SPELLINGS = {
     "air_temperature_c": {
-        "degC": f"{_DEGREE_SIGN}(?:c|с|cel[sc]ius|centigrade|цельсия)",
-        "degF": f"{_DEGREE_SIGN}(?:f|fah?renh[ei]+t)",
+        "degC": f"{_DEGREE_SIGN}(?:c|с|cel[sc]ius|centigrade|цельсия){_DEGREES}?",
+        "degF": f"{_DEGREE_SIGN}(?:f|fah?renh[ei]+t){_DEGREES}?",
         "K": f"{_DEGREE_SIGN}(?:k|к|kelvins?)",
     },
     "wind_speed_ms": {
         "m/s": _METRES + _PER_SECOND,
         "km/h": f"(?:km|kilomet(?:er|re)s?|км){_PER_HOUR}|kph",
         "mph": f"(?:mi|miles?){_PER_HOUR}|mph",
-        "kn": "kn|kts?|knots?|уз(?:лы|лов)?",
+        "kn": f"kn|kts?|knots?|уз(?:лы|лов)?|nauticalmiles?{_PER_HOUR}",
         "ft/s": f"(?:ft|feet){_PER_SECOND}|fps",
         "cm/s": f"(?:cm|centimet(?:er|re)s?|см){_PER_SECOND}",
     },
-    "wind_direction_deg": {"deg": f"{_DEGREES}(?:true|north|[tn])?|[oø]", "rad": "rad(?:ians?)?"},
+    "wind_direction_deg": {
+        "deg": f"(?:compass)?{_DEGREES}(?:from)?(?:true)?(?:north|[tn])?|[oø]",
+        "rad": "rad(?:ians?)?",
+    },
     "irradiance_wm2": {
         "W/m2": f"(?:w|watts?|вт){_PER_AREA}",
         "kW/m2": f"(?:kw|kilowatts?|квт){_PER_AREA}",
@@ -55,7 +58,7 @@ _SPELLINGS = {
         "bar": "bars?|бар",
     },
     "current_a": {
-        "A": "a|а|amps?|amperes?|ампер",
+        "A": "(?:a|а|amps?|amperes?|ампер)(?:ac|rms)?",
         "kA": "ka|ка|кa|kа|kiloamps?|kiloamperes?|килоампер",
     },
 }

@@ -123,9 +123,9 @@ def unit_problem(column: Column) -> str | None:
 def _take_row_of_units(columns: Sequence[Column], cells: list[str]) -> bool:
     written = ["".join(cells[each.position : each.position + 1]) for each in columns]
     pairs = [(column, text) for column, text in zip(columns, written, strict=True) if text]
-    if any(text[:1].isdecimal() for text in cells) or not any(
-        unit_spelt(column.quantity, text) for column, text in pairs
-    ):
+    has_units = any(unit_spelt(column.quantity, text) for column, text in pairs)
+    has_only_dashes = not "".join(cells).strip("-[]()")
+    if any(text[:1].isdecimal() for text in cells) or not (has_units or has_only_dashes):
         return False
     for column, text in pairs:
         column.stated_unit = text if text.strip("-[]()") else column.stated_unit

@@ -62,7 +62,7 @@ def settle_units(files: Sequence[HistoryFile]) -> None:
 
 def _opened(path: Path | str, layout: Layout, *own_names: str) -> OpenedFile:
     mapped = [name for names in layout.columns.values() for name in names]
-    telling = (*own_names, *mapped, *TIME_NAMES, "year", "month", "hour", *toa5.TELLING_NAMES)
+    telling = (*own_names, *mapped, *TIME_NAMES, "year", "hour", *toa5.TELLING_NAMES)
     return OpenedFile(path, telling, layout.options)
 
 

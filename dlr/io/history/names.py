@@ -7,7 +7,8 @@ from dlr.base.errors import Fault, InputError
 from dlr.io.history.records import COMPONENTS, Column, Layout
 from dlr.io.history.stamps import ORDERS, part_named
 from dlr.tables.header import normalised
-from dlr.tables.units import split_unit
+from dlr.tables.units import split_unit, unit_spelt
+from dlr.telemetry.currents import PHASE_KEYS
 
 TIME_NAMES = ("timestamp", "datetime", "valid_time", "time (UTC)", "дата и время")
 """Read as `time` in a file that has no such column."""
@@ -59,8 +60,9 @@ class Names:
 
     def named(self, key: str) -> int | None:
         """The column that is mapped to the key, or else has the key as its name."""
-        own = self._position(key)
-        return next(iter(self.mapped(key)), own if own in self._free else None)
+        if mapped := self.mapped(key):
+            return mapped[0]
+        return own if (own := self._position(key)) in self._free else None
 
     def matching(self, pattern: re.Pattern[str]) -> list[int]:
         return [at for at, name in self._free.items() if pattern.fullmatch(normalised(name))]
@@ -69,7 +71,8 @@ class Names:
         if mapped := self.mapped("time"):
             return mapped
         parts = {part_named(name): at for at, name in reversed(self._free.items())}
-        whole = [self._position(name) for name in ("time", *TIME_NAMES)]
+        whole = [self._position("time")]
+        whole += [at for name in TIME_NAMES for at in positions_of(name, self.header)]
         whole += self.matching(_TIME_WITH_ZONE)
         position = next((each for each in whole if each in self._free), None)
         cell = "".join(first_row[position : position + 1]) if position is not None else ""
@@ -96,7 +99,11 @@ class Names:
             return [self.column(quantity, own)]
         stem = normalised(quantity.rpartition("_")[0])
         splits = {at: split_unit(quantity, name) for at, name in self._free.items()}
-        alike = [at for at, (rest, unit) in splits.items() if unit and normalised(rest) == stem]
+        alike = [
+            at
+            for at, (rest, unit) in splits.items()
+            if normalised(rest) == stem and unit_spelt(quantity, unit)
+        ]
         return [self.column(quantity, at) for at in self.at_most_one(quantity, alike)]
 
     def phase_columns(self, suffix: str = "") -> list[Column]:
@@ -104,10 +111,11 @@ class Names:
         by_label: dict[str | None, list[int]] = {}
         for at, name in self._free.items():
             by_label.setdefault(phase_of(name, suffix), []).append(at)
-        is_own = any(self._position(name) in self._free for name in ("current_b", "current_c"))
-        for labels in PHASE_LABELS:
+        has_a, *has_others = (self._position(name) in self._free for name in PHASE_KEYS)
+        # Beside our own `current_a`, columns such as `I1` and `I2` are something else.
+        for labels in PHASE_LABELS[:1] if has_a else PHASE_LABELS:
             found = [(phase, by_label[key]) for phase, key in enumerate(labels) if key in by_label]
-            if len(found) > 1 or (found and is_own):
+            if len(found) > 1 or (found and any(has_others)):
                 return [
                     self.column("current_a", at, phase)
                     for phase, positions in found

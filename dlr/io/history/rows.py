@@ -114,7 +114,8 @@ class Rows:
 
     def _may_be_note(self, cells: list[str]) -> bool:
         """Whether it starts with words, and is not a row of readings that has lost its time."""
-        has_words = any(map(str.isalpha, next(filter(None, cells))))
+        first = next(filter(None, cells))
+        has_words = any(map(str.isalpha, first)) or not any(map(str.isdigit, first))
         has_readings = len(cells) >= len(self.names) and any(map(_NUMBER.fullmatch, cells))
         is_total = bool(cells[0]) and self._time_position == 0
         return has_words and (is_total or not has_readings)

@@ -81,8 +81,10 @@ class StampReader:
         columns = ", ".join(map(repr, self._names))
         if (zone := self._parser.local_zone) is None:
             return f"Times are from {columns}, each with its own offset or in UTC."
-        given = "by --timezone" if self._rows.file.options.timezone else "for want of --timezone"
-        reason = "as the file states" if self._stated_zone else given
+        given = self._rows.file.options.timezone
+        reason = "by --timezone" if given else "for want of --timezone"
+        if self._stated_zone:
+            reason = "as the file states" + (", whatever --timezone says" if given else "")
         return f"Times are from {columns}, in {zone} {reason}."
 
     def _advice(self) -> str:

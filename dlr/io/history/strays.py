@@ -12,8 +12,9 @@ DAY_S = 86_400
 MIN_GAP_DAYS = 366
 MAX_STRAY_DAYS, MAX_STRAY_ROWS, MAX_STRAY_SHARE = 31, 10_000, 0.01
 ROWS_AT_ONCE = 1000
-# Where clocks start: NTP, Unix, DOS and GPS, Campbell's loggers, and most clock chips.
-RESET_DAYS = [(date(year, 1, 1) - date(1970, 1, 1)).days for year in (1900, 1970, 1980, 1990, 2000)]
+RESET_YEARS = (1900, 1970, 1980, 1990, 2000, 2001, 2010)
+"""On whose first day clocks commonly start."""
+RESET_DAYS = [(date(year, 1, 1) - date(1970, 1, 1)).days for year in RESET_YEARS]
 
 
 def without_strays(records: Iterator[Record], warnings: list[str]) -> Iterator[Record]:
@@ -68,4 +69,7 @@ def _periods(days: list[float]) -> list[list[float]]:
 
 def _follows_reset(period: list[float]) -> bool:
     # From the day before, since the clock's midnight may be a local one.
-    return any(day - 1 <= period[0] and period[-1] <= day + MAX_STRAY_DAYS for day in RESET_DAYS)
+    is_in_1970 = period[0] >= -1 and period[-1] < 365
+    return is_in_1970 or any(
+        day - 1 <= period[0] and period[-1] <= day + MAX_STRAY_DAYS for day in RESET_DAYS
+    )

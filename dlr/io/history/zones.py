@@ -15,7 +15,7 @@ MAX_OFFSET_S = 14 * 3600
 
 _IANA_NAME = re.compile(r"\b[A-Z][A-Za-z]+(?:/[A-Z][\w+-]*)+")
 _OFFSET = re.compile(
-    r"(?:(?:utc|gmt) ?|[(\[]|^)(?P<sign>[-+−–]) ?(?P<hours>\d\d?)"
+    r"(?:(?:utc|gmt) ?|(?:[(\[]|^)(?=.\d\d?:?\d\d))(?P<sign>[-+−–]) ?(?P<hours>\d\d?)"
     r"(?::?(?P<minutes>[0-5]\d)|[.,](?P<fraction>\d\d?))?(?!\d)",
     re.I,
 )

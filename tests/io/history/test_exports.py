@@ -50,6 +50,9 @@ def test_a_column_for_each_phase(read, header, cells):
 def test_a_phase_beside_the_mapped_one_brings_a_warning(read):
     read(f"time,Ia,Ib\n{NOON},1,2\n", open_currents, current_a="Ia")
     assert "named like phases: 'Ib'" in read.file.warnings[0]
+    (record,) = read(f"time,current_a,I1,I2\n{NOON},7,1,2\n", open_currents)
+    assert record.values == {"current_a": 7}
+    assert "named like phases: 'I1', 'I2'" in read.file.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -179,6 +182,8 @@ def test_hhmm_without_leading_zeros_is_told_from_hours(read, name, clocks, minut
         ("Timezone,Asia/Kathmandu\n", "time", "17:45"),
         ("Time zone: (UTC+01:00) Berlin\n", "time", "21:00"),
         ("", "Local time", "21:00"),
+        ("", "Start (-10 min)", "21:00"),
+        ("", "Time (-03:00)", "09:00"),
     ],
 )
 def test_a_zone_that_the_file_states_goes_before_the_option(read, above, name, clock):
@@ -217,11 +222,14 @@ def test_an_export_of_rp5(read, encoding):
     [
         f"QC,time,QC,{AIR},QC\n1,{NOON},x,5,\n",
         f",time,{AIR}\n0,{NOON},5\n",
+        f"time,{AIR}\n,[-]\n{NOON},5\n",
         f"time,{AIR},battery,event\n{NOON},5\n",
         f"time,{AIR}\n{NOON},5,,,\n",
         f"time,{AIR}\n# restarted\ntime,{AIR}\n{NOON},5\n",
         f"time,{AIR}\n{NOON},5\nMean,5\n\n1 row exported\n(c) Somebody, 2001-2023, all rights\n",
         f"time,{AIR},Wind,Line no,Station name\n{NOON},5,gusty,1,Hill\n",
+        f"time,{AIR},Wind speed (Bft),Timestamp,Timestamp\n{NOON},5,4,a,b\n",
+        f"month,year\n1,2016\ntime,{AIR}\n{NOON},5\n-----\n",
     ],
 )
 def test_what_was_not_asked_for_is_passed_over(read, text):
@@ -267,6 +275,7 @@ def history(*times):
     "strays",
     [
         ["1970-01-01T00:03Z"],
+        ["1970-03-04T10:00Z", "1970-03-04T10:10Z"],
         [f"2000-01-01T00:0{minute}Z" for minute in range(5)],
         ["2099-12-31T00:00Z"],
         ["0"],
