@@ -20,6 +20,7 @@ COMMANDS = {
     "demo": "run the service on an embedded broker and simulated lines",
     "run": "run the rating service",
     "check": "validate a configuration",
+    "route": "turn a line's route into the rows of a sections_file",
     "simulate": "publish synthetic telemetry for a configuration",
     "rate": "rate one case from flags, or a table of cases",
     "table": "tabulate ratings by air temperature",

@@ -78,11 +78,11 @@ class StoredNumber(str):
 class TableFile:
     """A file within the size limit. A pipe is copied, since reading takes several passes."""
 
-    def __init__(self, path: Path) -> None:
-        self.name = str(path)
+    def __init__(self, path: Path, max_bytes: int = MAX_BYTES) -> None:
+        self.name, self.max_bytes = str(path), max_bytes
         self.path = path if path.is_file() else self._copy_of(path)
-        if self.path.stat().st_size > MAX_BYTES:
-            raise self.error(f"is larger than the limit of {MAX_BYTES >> 20} MiB")
+        if self.path.stat().st_size > max_bytes:
+            raise self.error(f"is larger than the limit of {max_bytes >> 20} MiB")
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return InputError(Fault("", problem, f"{self.name}, line {line}" if line else self.name))
@@ -92,7 +92,7 @@ class TableFile:
         weakref.finalize(self, folder.cleanup)
         path = Path(folder.name, "table")
         with pipe.open("rb") as stream, path.open("wb") as copy:
-            while copy.tell() <= MAX_BYTES and (chunk := stream.read(1 << 20)):
+            while copy.tell() <= self.max_bytes and (chunk := stream.read(1 << 20)):
                 copy.write(chunk)
         return path
 

@@ -48,9 +48,11 @@ class OpenedFile:
     `telling_names` are column names to look for, which identify header, separator and sheet.
     """
 
-    def __init__(self, path: Path | str, telling_names: Collection[str], options: ReadOptions):
+    def __init__(
+        self, path: Path | str | TableFile, telling_names: Collection[str], options: ReadOptions
+    ):
         try:
-            self._file = TableFile(Path(path))
+            self._file = path if isinstance(path, TableFile) else TableFile(Path(path))
             self.source, header = _open(self._file, telling_names, options)
         except OSError as error:
             raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None

@@ -12,7 +12,7 @@ import openpyxl
 
 from dlr.base.errors import InputError
 from dlr.tables.header import Header, find_header
-from dlr.tables.source import MAX_BYTES, ReadOptions, Record, Source, StoredNumber, TableFile
+from dlr.tables.source import ReadOptions, Record, Source, StoredNumber, TableFile
 
 MAX_SHEET_ROWS = 1 << 20
 # Sheets are streamed, but a workbook's other parts are held in memory.
@@ -92,8 +92,9 @@ def _opened(file: TableFile, *, results: bool) -> Iterator[Any]:
 def _refuse_oversize(file: TableFile, parts: list[zipfile.ZipInfo]) -> None:
     """Refuse a zip bomb by its declared sizes, beyond which zipfile never unpacks."""
     held = [part.file_size for part in parts if "worksheets/" not in part.filename]
-    if sum(part.file_size for part in parts) > MAX_BYTES or sum(held) > MAX_IN_MEMORY_BYTES:
-        limits = f"{MAX_BYTES >> 20} MiB, or {MAX_IN_MEMORY_BYTES >> 20} MiB outside its sheets"
+    max_bytes, max_held = file.max_bytes, min(file.max_bytes, MAX_IN_MEMORY_BYTES)
+    if sum(part.file_size for part in parts) > max_bytes or sum(held) > max_held:
+        limits = f"{max_bytes >> 20} MiB, or {max_held >> 20} MiB outside its sheets"
         raise file.error(f"unpacks to more than the limit of {limits}")
 
 
