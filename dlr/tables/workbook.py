@@ -40,6 +40,18 @@ def open_workbook(
     return (tables or candidates)[0]
 
 
+def filled_sheets(file: TableFile) -> list[str]:
+    """The titles of the sheets that hold anything, hidden ones included."""
+    with _opened(file, results=False) as book:
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+        return [
+            sheet.title
+            for sheet in book.worksheets
+            if any(any(map(_text, row)) for row in islice(sheet.iter_rows(), MAX_SHEET_ROWS))
+        ]
+
+
 class Sheet(Source):
     def __init__(self, file: TableFile, title: str) -> None:
         self._file = file
