@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from dlr.base.errors import Fault, InputError, suggestion
-from dlr.base.quantities import QUANTITIES
 from dlr.cli.table_options import read_options
 from dlr.io.history import HistoryFile, Layout, open_currents, open_weather
 from dlr.io.history.columns import CURRENTS, WEATHER
@@ -16,6 +15,7 @@ from dlr.studies.replay.history import Input
 from dlr.tables.units import unit_names, unit_spelt
 
 YEARS = range(1971, 2200)
+QUANTITIES = (*WEATHER.quantities, *CURRENTS.quantities)
 JOINED_KEYS = ("time", "current_a")
 
 

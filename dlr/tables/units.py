@@ -62,6 +62,7 @@ _SPELLINGS = {
         "kA": "ka|ка|кa|kа|kiloamps?|kiloamperes?|килоампер",
     },
 }
+_SPELLINGS["measured_temperature_c"] = _SPELLINGS["air_temperature_c"]
 # Those that only files have, by NIST SP 811, appendix B. Devices' are in `quantities.UNITS`.
 _FACTORS = {"ft/s": 0.3048, "cm/s": 0.01, "rad": 180 / math.pi, "kW/m2": 1000.0}
 _FACTORS |= {"mmHg": 1.333224, "psi": 68.94757, "bar": 1000.0}
