@@ -23,6 +23,7 @@ from dlr.service.forecaster import Forecaster
 from dlr.service.grid import Grid, RunningGrid, StateKeeper
 from dlr.service.shard import Shard
 from dlr.service.ticker import Ticker
+from dlr.service.trend import TrendKeeper
 from dlr.settings import Settings
 from dlr.telemetry.status import SensorStatus
 from dlr.texts import Sentence
@@ -150,6 +151,7 @@ class Service:
 
         stack.enter_context(locked_folder(settings.state_dir))
         self._state = opened(StateKeeper(self._grids))
+        trend = opened(TrendKeeper(settings.state_dir))
         limit_bytes = settings.output.outbox_limit_mb << 20
         self._sink = open_point_sink(settings.influxdb, settings.state_dir, limit_bytes=limit_bytes)
         points = opened(PointOutput(self._sink, grid.fleet, settings.output))
@@ -169,6 +171,7 @@ class Service:
             points,
             self._state,
             opened(MqttOutput(self._mqtt.link)),
+            trend,
         ]
         self.alarms = opened(
             AlarmService(
@@ -180,7 +183,7 @@ class Service:
             )
         )
         self._ticker = Ticker(settings.interval_s, self.run_tick, self._shift_clock)
-        self._web = WebApp(self)
+        self._web = WebApp(self, trend.history)
         http = HttpServer(settings.http, self._web.app)
         stack.callback(http.close)
         stack.callback(self._ticker.close)

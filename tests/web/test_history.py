@@ -1,10 +1,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from dlr.rating.ratings import Snapshot
-from dlr.web.history import PERIODS, RECENT_TICKS, History
-from tests.support.grids import BREEZE, NIGHT_S, Bench, line
+from dlr.web.history import PERIODS, RECENT_TICKS, WEATHER_SERIES, History
+from tests.support.grids import BREEZE, NIGHT_S, Bench, line, section
 
 
 def recorder(history, *line_ids):
@@ -52,8 +53,26 @@ def test_a_reload_keeps_the_history_of_the_lines_that_remain():
     recorder(history, "A", "B")(0, 1, 2)
     recorder(history, "C", "B")(10, 3, 4)
     assert currents(history, "B") == [(0, 2), (10, 4)]
-    assert currents(history, "C") == [(0, None), (10, 3)]
-    assert currents(history, "A") == []
+    assert currents(history, "C") == [(10, 3)]
+
+
+def test_a_reload_within_a_period_keeps_each_lines_own_peak():
+    history = History()
+    recorder(history, "A", "B")(0, 900, 800)
+    record = recorder(history, "C", "B", "A")
+    for at_s in range(10, 7000, 10):
+        record(at_s, 1, 2, 3)
+    assert [currents(history, each)[0] for each in "ABC"] == [(0, 900), (0, 800), (0, 1)]
+
+
+def test_the_weather_is_that_of_the_lowest_rated_section():
+    sections = [section(id="across", azimuth_deg=135), section(id="askew", azimuth_deg=15)]
+    bench, history = Bench(lines=[line(sections=sections)]), History()
+    bench.tick(0, BREEZE)
+    history.record(bench.snapshot)
+    series = history.of_line("L1").series
+    weather = [series[name][0] for name in WEATHER_SERIES]
+    assert weather == pytest.approx([25, 2, 30], abs=0.01)
 
 
 def test_a_clock_set_back_leaves_nothing_in_the_future():

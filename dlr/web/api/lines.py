@@ -21,6 +21,7 @@ from dlr.rating.fields import (
 )
 from dlr.rating.ratings import LineRatings, Snapshot
 from dlr.rating.what_if import heat_flows, what_if
+from dlr.settings.grid import Line
 from dlr.thermal.arrays import Bools, Floats, Indices, known_or
 from dlr.thermal.limits import Regime
 from dlr.web.api import models
@@ -67,7 +68,7 @@ def list_lines(
         rows = rows[np.array(matches(search, names))[rows]]
     cache: LineJsonCache = request.app.state.line_json
     listed = orjson.Fragment(b"[%b]" % b",".join(cache.encode(tick, rows[page.rows], alarms)))
-    return page.response(rows.size, tick.freshness | {"lines": listed})
+    return page.response(rows.size, tick.freshness | {"firm": _promise(tick), "lines": listed})
 
 
 @router.get("/{id}", response_model=models.LineDetail, responses=NO_SUCH_LINE)
@@ -76,17 +77,26 @@ def get_line(id: str, view: View, request: Request, tick: LatestTick) -> Respons
     row = tick.row_of(id)
     cache: LineJsonCache = request.app.state.line_json
     line = orjson.loads(cache.encode(tick, np.array([row]), view.alarms.active())[0])
+    line["firm"] = _promise(tick)
     line["sections"] = section_records(tick.snapshot, row)
     line["equipment"] = equipment_records(tick.snapshot, row)
     return json_response(line)
 
 
 @router.get("/{id}/history", response_model=models.History, responses=NO_SUCH_LINE)
-def get_history(id: str, request: Request, tick: LatestTick) -> Response:
-    """Up to a day, the oldest first. It is kept in memory, so a restart empties it."""
-    tick.row_of(id)
+def get_history(
+    id: str, request: Request, tick: LatestTick, section: str | None = None
+) -> Response:
+    """Up to a day, the oldest first: of the line, or of a `section` that has a conductor sensor."""
+    line = tick.snapshot.fleet.lines.configured[tick.row_of(id)]
     history: History = request.app.state.history
-    past = history.of_line(id)
+    if section is None:
+        past = history.of_line(id)
+    elif any(each.id == section and each.sensor for each in line.sections):
+        past = history.of_sensor(id, section)
+    else:
+        settings = tick.snapshot.settings
+        raise page_error(settings, 404, "page.error.no_such_sensor", line=id, section=section)
     fields: Fields = {"time": _times(past.time_s), "duration_s": past.duration_s, **past.series}
     return json_response(tick.freshness | {"points": records(fields)})
 
@@ -101,6 +111,7 @@ def get_forecast(id: str, view: View) -> Response:
         "admissible_current_a": forecast.admissible_current_a,
         "emergency_current_a": forecast.emergency_current_a,
         "air_temperature_c": forecast.air_temperature_c,
+        "firm_admissible_current_a": forecast.firm_admissible_current_a,
     }
     hours = [
         hour | {"fallback": fallback}
@@ -133,6 +144,10 @@ def get_what_if(
         curve=records({"after_s": result.seconds, "conductor_temperature_c": result.temperature_c}),
     )
     return json_response(tick.freshness | fields)
+
+
+def _promise(tick: Tick) -> Record:
+    return tick.snapshot.settings.firm.model_dump(include=set(models.FirmPromise.model_fields))
 
 
 def _times(time_s: Floats) -> Texts:
@@ -225,7 +240,14 @@ def _listed_fields(snapshot: Snapshot) -> Fields:
         "voltage_kv": fleet.lines.voltage_kv,
         **line_fields(fleet, snapshot.ratings.lines),
         "first_out_of_time": first_out_of_time(snapshot),
+        "static_basis": Texts(rows, list(map(_static_basis, fleet.lines.configured))),
     }
+
+
+def _static_basis(line: Line) -> str:
+    if line.static_rating_a is None:
+        return "computed"
+    return "table" if isinstance(line.static_rating_a, dict) else "number"
 
 
 def _json_members(name: str, column: Floats | Texts) -> list[bytes]:
@@ -245,7 +267,7 @@ def _json_members(name: str, column: Floats | Texts) -> list[bytes]:
 def section_records(snapshot: Snapshot, line_row: int) -> list[Record]:
     fleet, sections = snapshot.fleet, snapshot.fleet.sections
     rows = fleet.lines.section_rows(line_row)
-    flows = heat_flows(snapshot, line_row)
+    flows, own = heat_flows(snapshot, line_row), snapshot.ratings.sections.take(rows)
     reasons: Fields = {
         "admissible_temperature_c": sections.admissible_temperature_c[rows],
         "emergency_temperature_c": sections.emergency_temperature_c[rows],
@@ -254,8 +276,11 @@ def section_records(snapshot: Snapshot, line_row: int) -> list[Record]:
         "solar_w_m": flows.solar_w_m,
         "convection_w_m": flows.convection_w_m,
         "radiation_w_m": flows.radiation_w_m,
+        "weather_only_temperature_c": np.where(
+            own.sensor_state, own.weather_only_temperature_c, np.nan
+        ),
     }
-    rated = records(section_fields(fleet, snapshot.ratings.sections.take(rows)) | reasons)
+    rated = records(section_fields(fleet, own) | reasons)
     limiting = int(snapshot.ratings.lines.limiting_element[line_row])
     return [
         {

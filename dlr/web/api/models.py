@@ -77,6 +77,9 @@ class Section(RatedSection):
     solar_w_m: float
     convection_w_m: float
     radiation_w_m: float
+    weather_only_temperature_c: float | None = Field(
+        default=None, description="With a sensor: the temperature as computed without it"
+    )
 
 
 class Line(RatedLine, Dated):
@@ -85,20 +88,33 @@ class Line(RatedLine, Dated):
     first_out_of_time: str | None = Field(
         default=None, description="The element that sets `overload_time_s`, while that runs out"
     )
+    static_basis: Literal["computed", "number", "table"] = Field(
+        description="Whether `static_rating_a` is computed, or configured as a number or a table"
+    )
     alarms: list[AlarmInBrief]
 
 
+class FirmPromise(BaseModel):
+    """The settings under `firm`: what the firm ratings promise."""
+
+    minutes: int
+    risk_pct: float
+    worst_excess_k: float
+
+
 class LineList(Paged, Dated):
+    firm: FirmPromise
     lines: list[Line]
 
 
 class LineDetail(Line):
+    firm: FirmPromise
     sections: list[Section]
     equipment: list[Equipment]
 
 
 class HistoryPoint(BaseModel):
-    """The highest current and temperature, and the lowest ratings, of `duration_s` from `time`."""
+    """The worst values of `duration_s` from `time`. The weather is at the lowest rated section."""
 
     time: str
     duration_s: float
@@ -106,6 +122,12 @@ class HistoryPoint(BaseModel):
     admissible_current_a: float | None = None
     emergency_current_a: float | None = None
     conductor_temperature_c: float | None = None
+    firm_admissible_current_a: float | None = None
+    air_temperature_c: float | None = None
+    wind_speed_ms: float | None = None
+    attack_angle_deg: float | None = None
+    measured_temperature_c: float | None = Field(default=None, description="Only of a `section`")
+    weather_only_temperature_c: float | None = Field(default=None, description="Likewise")
 
 
 class History(Dated):
@@ -117,6 +139,7 @@ class ForecastHour(BaseModel):
     admissible_current_a: float
     emergency_current_a: float
     air_temperature_c: float
+    firm_admissible_current_a: float
     fallback: bool = Field(description="No forecast covers this hour")
 
 
