@@ -58,7 +58,7 @@ class WebApp:
             )
         app.include_router(health_routes(view.health))
         app.include_router(self._metrics.routes())
-        add_page(app, lambda: view.settings.language)
+        add_page(app)
 
     def record(self, snapshot: Snapshot, tick_seconds: float) -> None:
         """Adds a tick to the history, the JSON cache and the metrics. Runs in the tick's thread."""

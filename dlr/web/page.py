@@ -1,18 +1,19 @@
-"""The dispatcher's page: its HTML in the configured language, its static files, and uPlot."""
+"""The dispatcher's page: its HTML in the reader's language, its static files, and uPlot."""
 
 import logging
 import mimetypes
-from collections.abc import Callable
 from functools import cache
 from importlib.metadata import distributions
 from pathlib import Path
+from typing import Annotated
 
-from fastapi import FastAPI
+from fastapi import Cookie, FastAPI
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from jinja2 import Template
 
-from dlr.texts import language
+from dlr.texts import language, language_codes
+from dlr.web.api.answers import View
 
 STATIC = Path(__file__).parent / "static"
 TEMPLATE = Path(__file__).parent / "page.html"
@@ -20,8 +21,7 @@ TEMPLATE = Path(__file__).parent / "page.html"
 log = logging.getLogger(__name__)
 
 
-def add_page(app: FastAPI, language_code: Callable[[], str]) -> None:
-    """Adds the page's routes. Each request asks for the language, which a reload may change."""
+def add_page(app: FastAPI) -> None:
     # Windows' registry may call a script text/plain, which a browser refuses to run.
     mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", StaticFiles(directory=STATIC))
@@ -29,18 +29,29 @@ def add_page(app: FastAPI, language_code: Callable[[], str]) -> None:
         app.mount("/uplot", StaticFiles(directory=uplot))
     else:
         log.warning("The page has no charts, because uPlot is missing: install dlr again.")
+    app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)
 
-    @app.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
-    async def page() -> HTMLResponse:
-        return HTMLResponse(_html(language_code()))
+
+def _page(view: View, dlr_language: Annotated[str, Cookie()] = "") -> HTMLResponse:
+    """The page with all its texts inside, so that it needs no request to report a lost service."""
+    settings, codes = view.settings, language_codes("page")
+    code = dlr_language if dlr_language in codes else settings.language
+    texts = language(code).table("page")
+    html = _template().render(
+        language=code,
+        languages={each: language(each)("page.frame.language_name") for each in codes},
+        configured_language=settings.language,
+        timezone=settings.timezone,
+        texts=texts,
+        t=texts.__getitem__,
+    )
+    return HTMLResponse(html)
 
 
 @cache
-def _html(code: str) -> str:
-    """The page with all its texts inside, so that it needs no request to report a lost service."""
-    texts = language(code).table("page")
+def _template() -> Template:
     template: Template = Template(TEMPLATE.read_text(encoding="utf-8"), autoescape=True)
-    return template.render(language=code, texts=texts, t=texts.__getitem__)
+    return template
 
 
 def _uplot_folder() -> Path | None:

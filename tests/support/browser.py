@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
 TIMEOUT_MS = 60_000
-LAPTOP, WALL = (1366, 768), (1920, 1080)
+PHONE, LAPTOP, WALL = (390, 844), (1366, 768), (1920, 1080)
 
 expect.set_options(timeout=TIMEOUT_MS)
 

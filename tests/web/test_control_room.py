@@ -43,15 +43,16 @@ def test_each_alarm_is_seen_once_and_in_order_everywhere(mosquitto, influxdb, br
                 shorten_delay(daemon)
                 for current_a, kind, state in STEPS:
                     mosquitto.publish(f"dlr/current/{LINE}", str(current_a))
-                    alarm = page.locator(f".alarms tr[data-kind={kind}]")
-                    expect(alarm).to_have_count(1 if state == "active" else 0)
+                    worst = page.locator(f".alarms tr[data-kind={kind}][data-state=active]")
+                    expect(worst).to_have_count(1 if state == "active" else 0)
                 expect(page.locator(".card")).to_contain_text(f"{LINE}Normal")
 
                 page.get_by_role("navigation").get_by_text("Alarms").click()
+                page.get_by_role("link", name="Journal").click()
                 journal = page.locator(".journal tbody tr")
                 expect(journal).to_have_count(len(CHANGES))
                 shown = journal.evaluate_all("(rows) => rows.map((row) => ({...row.dataset}))")
-                assert [(row["kind"], row["event"]) for row in reversed(shown)] == CHANGES
+                assert [(row["kind"], row["state"]) for row in reversed(shown)] == CHANGES
 
                 outlets = {
                     "MQTT": lambda: [json.loads(each.payload) for each in published.messages],

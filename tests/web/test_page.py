@@ -5,9 +5,9 @@ import time
 
 import pytest
 
-from tests.support.browser import LAPTOP, WALL, expect, open_page
+from tests.support.browser import expect, open_page
 from tests.support.grids import line, section
-from tests.web.rig import DARK_BREEZE, TOKEN
+from tests.web.rig import DARK_BREEZE
 
 MARKUP = "<script>document.title='x'<"
 TRANSFORMER = {"name": "CT-1", "admissible_a": 800, "emergency_a": 960}
@@ -29,7 +29,9 @@ def test_it_is_grey_until_a_line_is_in_trouble_which_then_comes_first(serve, bro
     rig = serve(lines=[line(id="calm"), line(id="hot", name="Harbour")])
     rig.tick({"calm": 600, "hot": 500})
     with open_page(browser, rig.url) as page:
-        expect(rows(page)).to_have_text([re.compile("Normal.*calm.*600890"), re.compile("Harbour")])
+        expect(rows(page)).to_have_text(
+            [re.compile(r"Normal.*calm.*600\d{3}890"), re.compile("Harbour")]
+        )
         assert page.evaluate(COLOURED) == 0
         rig.tick({"calm": 600, "hot": 1150})
         card = page.locator(".card").first
@@ -124,7 +126,7 @@ def test_a_line_is_explained_and_answers_what_if(serve, browser):
         page.get_by_label("If this line took").fill("820")
         expect(page.locator(".verdict")).to_have_text(re.compile("20 min 00 s.*820 A.*CT-1"))
         expect(page.locator(".forecast")).to_contain_text("No wind is credited")
-        expect(page.locator("canvas")).to_have_count(4)
+        expect(page.locator("canvas")).to_have_count(5)
 
         rig.tick({}, weather=None, after_s=1000)
         expect(page.locator(".verdict")).to_contain_text("No answer while the current is lost")
@@ -164,22 +166,6 @@ def test_a_field_that_is_newer_than_the_page_is_shown_with_its_unit(serve, brows
         expect(page.locator(".forecast")).to_contain_text("40 % of the forecast wind is credited")
 
 
-def test_an_alarm_is_acknowledged_with_the_token(serve, browser):
-    rig = serve()
-    rig.tick({"L1": 850})
-    with open_page(browser, f"{rig.url}/#/alarms") as page:
-        page.locator(".alarms").get_by_role("button", name="Acknowledge").click()
-        page.get_by_label("Your name").fill("night desk")
-        page.get_by_label("Token").fill("guess")
-        page.keyboard.press("Enter")
-        expect(page.get_by_role("dialog")).to_contain_text("The token is missing or wrong")
-        page.get_by_label("Token").fill(TOKEN)
-        page.keyboard.press("Enter")
-        expect(page.get_by_role("dialog")).to_be_hidden()
-        events = page.locator(".journal td.action")
-        expect(events).to_have_text(["Acknowledged by night desk", "Raised"])
-
-
 def test_a_lost_broker_is_one_alarm(serve, browser):
     rig = serve(lines=[line(id=each) for each in "ABC"])
     rig.tick(dict.fromkeys("ABC", 500))
@@ -196,11 +182,12 @@ def test_ids_and_names_stay_text(serve, browser, line_id):
     odd = line(id=line_id, name=MARKUP + "/script><img src=x>", sections=[section(id=MARKUP)])
     rig = serve(lines=[odd])
     rig.tick({line_id: 950})
+    named = re.compile(f"{re.escape(odd['name'])}|{re.escape(line_id)}")
     with open_page(browser, rig.url) as page:
         for link in ("Alarms", "Sensors", "Lines"):
             page.get_by_role("navigation").get_by_text(link).click()
             expect(page.locator("nav [aria-current]")).to_have_text(link)
-            expect(page.locator("main")).to_contain_text(line_id)
+            expect(page.locator("main")).to_contain_text(named)
             assert page.locator("body script, body img").count() == 0
         page.locator(".card").click()
         expect(page.locator("h1")).to_have_text(odd["name"])
@@ -216,16 +203,66 @@ def test_the_security_policy_stops_a_script_in_the_page(serve, browser):
     page.close()
 
 
-@pytest.mark.parametrize("size", [LAPTOP, WALL, (3840, 2160)])
-def test_nothing_needs_scrolling_sideways(serve, browser, size):
-    name = "Northern interconnector to the harbour substation, second circuit"
-    rig = serve(lines=[line(name=name, voltage_kv=400, sections=[section(id=name)])])
-    rig.tick({"L1": 1300})
-    too_wide = """() => [...document.querySelectorAll("html, main, .scroll, .panel")]
-        .filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.className)"""
-    with open_page(browser, rig.url, size) as page:
-        expect(rows(page)).to_have_count(1)
-        assert page.evaluate(too_wide) == []
-        page.locator(".card").click()
-        expect(page.locator("canvas")).to_have_count(4)
-        assert page.evaluate(too_wide) == []
+def test_the_firm_rating_stands_beside_the_present_one_with_its_promise(serve, browser):
+    rig = serve(firm={"minutes": 30, "risk_pct": 0.5})
+    rig.tick({"L1": 500})
+    firm_a = int(rig.get("lines/L1")["firm_admissible_current_a"])
+    assert rig.get("lines/L1/history")["points"][0]["firm_admissible_current_a"] // 1 == firm_a
+    with open_page(browser, rig.url) as page:
+        expect(page.locator(".card")).to_contain_text(f"Firm{firm_a} AAdmissible890 A")
+        expect(page.locator(".advice")).to_have_text(re.compile(r"30 min.*0\.5 % risk.*20 K"))
+        rows(page).click()
+        expect(page.locator(".figures")).to_contain_text(f"Firm{firm_a} Afor the next 30 min")
+        for chart in (".trends", ".forecast"):
+            expect(page.locator(f"{chart} .legend").first).to_contain_text("FirmAdmissible")
+
+
+def test_each_gain_says_what_it_is_over(serve, browser):
+    table = {-20: 900, 40: 600}  # 675 A at 25 °C
+    lines = [line(), line(id="L2", static_rating_a=445), line(id="L3", static_rating_a=table)]
+    rig = serve(lines=lines, fallback={"air_temperature_c": 40})
+    rig.tick({"L1": 300, "L2": 200, "L3": 100})
+    computed = rig.get("lines/L1")
+    over_table, over_static = (
+        f"+{100 * (890.7 / computed[key] - 1):.0f} %"
+        for key in ("table_rating_a", "static_rating_a")
+    )
+    assert over_table != over_static
+    with open_page(browser, rig.url) as page:
+        expect(page.locator("[data-label='Gain over table']")).to_have_text(
+            [over_table, "–", "+32 %"]
+        )
+        expect(page.locator("[data-label='Gain over static']")).to_have_text(
+            [over_static, "+100 %", "–"]
+        )
+        page.goto(f"{rig.url}/#/line?id=L3")
+        expect(page.locator(".gain tbody tr")).to_have_text([re.compile(r"own table.*675.*\+32 %")])
+
+
+def test_the_trend_gives_the_wind_and_air_under_the_pointer(serve, browser):
+    rig = serve()
+    for _ in range(15):
+        rig.tick({"L1": 500})
+    with open_page(browser, f"{rig.url}/#/line?id=L1") as page:
+        page.locator(".trends .u-over").first.hover()
+        legends = page.locator(".trends .legend")
+        expect(legends.first).to_contain_text("Admissible890")
+        expect(legends.nth(1)).to_contain_text("Wind2.0Across the line1.4Air, °C, at the right25.0")
+
+
+def test_a_conductor_sensor_is_plotted_against_the_computed_temperature(serve, browser):
+    rig = serve(lines=[line(sections=[section(id="open"), section(sensor={"error_k": 2})])])
+    for _ in range(15):
+        rig.send("conductor/L1/s1", {"measured_temperature_c": 65})
+        rig.tick({"L1": 700})
+    assert rig.http.get("lines/L1/history?section=open").status_code == 404
+    with open_page(browser, f"{rig.url}/#/line?id=L1") as page:
+        # 700 A settles at 51.4 °C in this weather.
+        sensors = page.locator(".conductor-sensors")
+        expect(sensors.locator("tbody tr")).to_have_text([re.compile("s165.051.413.6")])
+        sensors.locator(".u-over").hover()
+        expect(sensors.locator(".legend")).to_contain_text(
+            "Measured65.0Computed from the weather51.4"
+        )
+        rig.tick({"L1": 700}, after_s=1000)
+        expect(sensors.locator("td.state")).to_have_text("Lost")

@@ -5,11 +5,11 @@ from typing import get_args
 
 import pytest
 
-from dlr.alarms import Kind, Severity, State
+from dlr.alarms import Event, Kind, Severity
 from dlr.settings.grid import EquipmentKind
 from dlr.telemetry.status import Cause
 from dlr.texts import language
-from tests.support.browser import WALL, expect, open_page
+from tests.support.browser import expect, open_page
 from tests.support.grids import line, section
 from tests.support.paths import ROOT
 from tests.web.pseudo_language import OPEN, PSEUDO, install_pseudo_language, unmarked_words
@@ -19,7 +19,7 @@ WEB = ROOT / "dlr" / "web"
 TEXTS = language().table("page")
 READABLE = """() => {
   const texts = [document.title];
-  for (const element of document.querySelectorAll("body *:not(noscript)")) {
+  for (const element of document.querySelectorAll("body *:not(noscript, pre, #language *)")) {
     texts.push(element.title, element.ariaLabel, element.placeholder);
     for (const node of element.childNodes) if (node instanceof Text) texts.push(node.data);
   }
@@ -50,7 +50,7 @@ def test_every_key_in_use_exists_and_every_text_is_used():
     [
         ("severity", get_args(Severity)),
         ("alarm_kind", get_args(Kind)),
-        ("alarm_event", get_args(State)),
+        ("alarm_event", get_args(Event)),
         ("equipment_kind", get_args(EquipmentKind)),
         ("cause", list(Cause)),
     ],
@@ -62,7 +62,7 @@ def test_every_label_is_for_a_name_that_the_service_has(table, names):
 def test_no_view_has_english_of_its_own(serve, browser, monkeypatch, tmp_path):
     install_pseudo_language(monkeypatch, tmp_path)
     # Users' names have no Latin letters here, so that none is taken for English.
-    sections = [section(id="1"), section(id="2", clearance_temperature_c=65)]
+    sections = [section(id="1", sensor={"error_k": 2}), section(id="2", clearance_temperature_c=65)]
     equipment = [{"name": "3", "kind": "line_trap", "admissible_a": 700, "emergency_a": 2000}]
     lines = [
         line(id=f"Л{n}", sections=sections, equipment=equipment, voltage_kv=110) for n in "123"
@@ -76,9 +76,9 @@ def test_no_view_has_english_of_its_own(serve, browser, monkeypatch, tmp_path):
             text = text.replace(each, " ")
         assert unmarked_words(text) == set()
 
-    given_by_the_service = {"north"}
+    given_by_the_service = {"north", "UTC"}
     with open_page(
-        browser, rig.url, WALL, before=lambda p: p.add_init_script(RECORD_CANVAS_TEXT)
+        browser, rig.url, (1920, 1600), before=lambda p: p.add_init_script(RECORD_CANVAS_TEXT)
     ) as page:
         expect(page.locator("html")).to_have_attribute("lang", PSEUDO)
         expect_no_english("#contact strong")
@@ -88,7 +88,11 @@ def test_no_view_has_english_of_its_own(serve, browser, monkeypatch, tmp_path):
             rig.tick({"Л1": 1300, "Л2": 300})
         rated = rig.get("lines/Л1")["sections"][0]
         given_by_the_service |= {rated["conductor"], rated["method"]}
-        given_by_the_service |= {alarm["message"] for alarm in rig.get("alarms")["alarms"]}
+        given_by_the_service |= {
+            alarm.get(key, "north")
+            for alarm in rig.get("alarms")["alarms"]
+            for key in ("message", "cause")
+        }
         for sensor in rig.get("sensors")["sensors"]:
             remarks = sensor.get("warning"), sensor.get("refusal", {}).get("detail")
             given_by_the_service |= set(filter(None, remarks))
@@ -99,18 +103,21 @@ def test_no_view_has_english_of_its_own(serve, browser, monkeypatch, tmp_path):
             ("line?id=Л3", ".verdict > p:only-child"),
             ("line?id=Л9", "main > .empty"),
             ("sensors", ".stack .sensors td"),
-            ("alarms", ".journal td"),
+            ("journal", ".journal td"),
+            ("shelf", ".alarms .empty"),
+            ("alarms", ".alarms td"),
         ]:
             page.goto(f"{rig.url}/#/{address}")
             expect_no_english(selector)
 
-        page.locator("[data-acknowledge]").first.click()
+        page.locator("td [data-act=acknowledge]").first.click()
+        page.locator("[name=token]").fill("guess")
         page.locator("[name=confirm]").click()
         expect_no_english(".refusal:not(:empty)")
         page.locator("[name=by]").fill("Ж")
         page.locator("[name=token]").fill(TOKEN)
         page.locator("[name=confirm]").click()
-        expect_no_english("[data-event=acknowledged]")
+        expect_no_english("[data-state=acknowledged]")
         rig.broker_connected = False
         expect_no_english("#problems .grave")
         rig.ticking = False

@@ -1,11 +1,8 @@
 // Requests to the service. Addresses are relative, so the page works under a proxy's prefix.
 
-import { LANGUAGE, t } from "./texts.js";
+import { t } from "./texts.js";
 
 export const TIMEOUT_MS = 5000;
-
-/** The language that the service is configured for, as of its latest status. */
-export let serviceLanguage = LANGUAGE;
 
 /** An answer with an HTTP error status. */
 export class Refusal extends Error {
@@ -15,21 +12,43 @@ export class Refusal extends Error {
   }
 }
 
-export function get(parts, query = {}) {
+export function address(parts, query = {}) {
   const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
-  return request(`${path(parts)}?${new URLSearchParams(given)}`);
+  return `${path(parts)}?${new URLSearchParams(given)}`;
 }
 
+export const get = (parts, query) => request(address(parts, query));
+
+export const getWithToken = (parts, token) => request(path(parts), { headers: bearer(token) });
+
 export function post(parts, token, body) {
-  const headers = { "Content-Type": "application/json", Authorization: `Bearer ${token}` };
+  const headers = { "Content-Type": "application/json", ...bearer(token) };
   return request(path(parts), { method: "POST", headers, body: JSON.stringify(body) });
 }
 
+/** A `get` that asks again only when its address or `version` differs from the last time. */
+export function cachedGet() {
+  let last = {};
+  return async (version, parts, query) => {
+    const key = `${version} ${address(parts, query)}`;
+    if (last.key === key) return last.answer;
+    const answer = await get(parts, query);
+    last = { key, answer };
+    return answer;
+  };
+}
+
+/** For `catch`: a refusal with this status becomes the answer, and is no failure of the service. */
+export const accepting = (status) => (error) => {
+  if (error instanceof Refusal && error.status === status) return error;
+  throw error;
+};
+
+const bearer = (token) => ({ Authorization: `Bearer ${token}` });
 const path = (parts) => `api/v1/${parts.map(encodeURIComponent).join("/")}`;
 
-async function request(address, options = {}) {
-  const response = await fetch(address, { ...options, signal: AbortSignal.timeout(TIMEOUT_MS) });
-  serviceLanguage = response.headers.get("Dlr-Language") ?? serviceLanguage;
+async function request(url, options = {}) {
+  const response = await fetch(url, { ...options, signal: AbortSignal.timeout(TIMEOUT_MS) });
   if (response.ok) return response.json();
   const body = await response.json().catch(() => ({}));
   throw new Refusal(response.status, body.detail);

@@ -19,12 +19,26 @@ export function h(selector, ...rest) {
 
 /** Gives `parent` these children, changing only what differs, so focus and selection survive. */
 export function render(parent, ...children) {
-  const wanted = nodes(children);
+  const focused = document.activeElement;
+  patch(parent, nodes(children));
+  // An element that moves to another place loses the focus.
+  if (focused.isConnected && focused !== document.activeElement) {
+    focused.focus({ preventScroll: true });
+  }
+}
+
+function patch(parent, wanted) {
+  const keyed = new Map([...parent.children].map((child) => [keyOf(child), child]));
   wanted.forEach((node, index) => {
-    const old = parent.childNodes[index];
-    if (!old) parent.append(node);
-    else if (old.nodeName !== node.nodeName || keyOf(old) !== keyOf(node)) old.replaceWith(node);
-    else if (!old.isEqualNode(node)) update(old, node);
+    const here = parent.childNodes[index] ?? null;
+    const old = keyOf(node) === undefined ? here : keyed.get(keyOf(node));
+    if (old?.nodeName !== node.nodeName || keyOf(old) !== keyOf(node)) {
+      if (here && keyOf(here) === undefined) here.replaceWith(node);
+      else parent.insertBefore(node, here);
+      return;
+    }
+    if (old !== here) parent.insertBefore(old, here);
+    if (!old.isEqualNode(node)) update(old, node);
   });
   while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
 }
@@ -48,10 +62,12 @@ function update(old, node) {
   for (const { name, value } of node.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
-  render(old, ...node.childNodes);
+  if (old.type === "checkbox") old.checked = node.checked;
+  patch(old, [...node.childNodes]);
 }
 
-// A row that now stands for something else is replaced, which voids a click under way on it.
+// An element with a key never comes to stand for something else, so neither a click that is under
+// way nor the focus can pass to another line. Keys differ among the children of one parent.
 const keyOf = (node) => node.dataset?.key;
 const isShown = (value) => value !== null && value !== undefined && value !== false;
 const nodes = (children) =>

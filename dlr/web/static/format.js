@@ -1,21 +1,27 @@
-// Numbers, times and field names as a dispatcher reads them.
+// Numbers, durations and field names as a dispatcher reads them, in the page's language.
 
-import { namesIn, t, tLabel, tPlural, words } from "./texts.js";
+import { LOCALE, namesIn, t, tLabel, tPlural, words } from "./texts.js";
 
 export const UNKNOWN = "–";
 
 // The longest first, so that `joule_w_m` is not taken for metres.
 const UNIT_SUFFIXES = namesIn("unit").sort((a, b) => b.length - a.length);
-const UNITS_WITH_A_DECIMAL = new Set(["w_m", "ms", "c", "m", "km"]);
+const UNITS_WITH_A_DECIMAL = new Set(["w_m", "ms", "c", "m", "km", "k"]);
+const FIXED = [0, 1].map((decimals) => new Intl.NumberFormat(LOCALE, {
+  minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative",
+}));
+const FREE = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 3, signDisplay: "negative" });
 
-export function number(value, decimals = 0) {
-  if (!Number.isFinite(value)) return UNKNOWN;
-  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return (Number(value.toFixed(decimals)) + 0).toLocaleString("en", digits).replace("-", "−");
-}
+const formatted = (format, value) =>
+  (Number.isFinite(value) ? format.format(value).replace("-", "−") : UNKNOWN);
+
+export const number = (value, decimals = 0) => formatted(FIXED[decimals], value);
+
+/** With as many decimals as it has, up to three. */
+export const plain = (value) => formatted(FREE, value);
 
 /** Rounded down: the page never shows a rating as higher than it is. */
-export const rating = (amperes) => number(Math.floor(amperes));
+export const rating = (amperes) => number(Math.floor(amperes ?? NaN));
 
 export const signed = (value) => (Math.round(value) > 0 ? "+" : "") + number(value);
 
@@ -32,17 +38,10 @@ export function duration(seconds) {
   return t("time.seconds", { seconds: whole });
 }
 
-export const epochSeconds = (iso) => Date.parse(iso) / 1000;
-export const isoTime = (seconds) => new Date(seconds * 1000).toISOString();
-export const clock = (iso) => iso.slice(11, 19);
-export const dateAndClock = (iso) => `${iso.slice(0, 10)} ${clock(iso)}`;
-export const utcClock = (iso) => t("time.in_utc", { time: clock(iso) });
-
-export function dayAndMonth(seconds) {
-  const date = new Date(seconds * 1000);
-  const month = tLabel("month", String(date.getUTCMonth() + 1));
-  return t("time.day_and_month", { day: date.getUTCDate(), month });
-}
+/** A round length of time: "15 min" or "6 h". */
+export const span = (seconds) => seconds < 3600
+  ? t("time.minutes", { minutes: plain(seconds / 60) })
+  : t("time.hours", { hours: plain(seconds / 3600) });
 
 /** The label of any field, even one that is newer than this page: its name holds its unit. */
 export function fieldLabel(name) {
@@ -53,7 +52,7 @@ export function fieldLabel(name) {
 export function fieldValue(name, value) {
   if (typeof value !== "number") return String(value ?? UNKNOWN);
   const suffix = unitSuffix(name);
-  if (!suffix) return String(value);
+  if (!suffix) return plain(value);
   if (suffix === "s") return duration(value);
   const digits = number(value, UNITS_WITH_A_DECIMAL.has(suffix) ? 1 : 0);
   return `${digits}${suffix === "deg" ? "" : " "}${tLabel("unit", suffix)}`;

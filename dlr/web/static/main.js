@@ -1,14 +1,17 @@
 // Shows the view that the address names, and keeps it fed.
 //
-// A view is `{page, element, load(), draw(data)}`; it calls `refresh` when the user asks for more.
+// A view is `{page, element, load(status), draw(data)}`; it calls `refresh` when the user asks
+// for more.
 
-import { enableAcknowledging } from "./acknowledge.js";
-import { get, Refusal, serviceLanguage } from "./api.js";
+import { enableDialog } from "./alarms/dialog.js";
+import { alarmStore } from "./alarms/store.js";
+import { accepting, get, Refusal } from "./api.js";
 import { contact } from "./contact.js";
 import { h } from "./dom.js";
 import { drawFrame } from "./frame.js";
-import { LANGUAGE } from "./texts.js";
-import { alarmsView } from "./views/alarms.js";
+import { t } from "./texts.js";
+import { alarmsView, shelfView } from "./views/alarms.js";
+import { journalView } from "./views/journal.js";
 import { lineView } from "./views/line.js";
 import { overview } from "./views/overview.js";
 import { sensorsView } from "./views/sensors.js";
@@ -16,20 +19,26 @@ import { runCountdowns } from "./widgets/time-left.js";
 
 const POLL_MS = 1000;
 const REDRAW_MS = 250;
+const VIEWS = new Map([
+  ["line", lineView],
+  ["alarms", alarmsView],
+  ["shelf", shelfView],
+  ["journal", journalView],
+  ["sensors", sensorsView],
+]);
 
 const main = document.querySelector("main");
-let view;
+let view, lineId;
 let round = 0;
 let nextPoll;
+let wantsAlarms = false;
 
 function navigate() {
   const [path, query] = location.hash.slice(2).split("?");
-  const id = new URLSearchParams(query).get("id");
-  if (path === "line" && id) view = lineView(id, refresh);
-  else if (path === "alarms") view = alarmsView(refresh);
-  else if (path === "sensors") view = sensorsView(refresh);
-  else view = overview(refresh);
-  for (const link of document.querySelectorAll("nav a")) {
+  lineId = new URLSearchParams(query).get("id");
+  const named = path === "line" && !lineId ? null : VIEWS.get(path);
+  view = (named ?? overview)(refresh, lineId);
+  for (const link of document.querySelectorAll("#masthead nav a")) {
     link.ariaCurrent = link.dataset.page === view.page ? "page" : null;
   }
   main.replaceChildren();
@@ -42,11 +51,15 @@ async function refresh() {
   const [thisRound, askedAtMs] = [++round, performance.now()];
   try {
     const status = await get(["status"]);
-    const data = status.time && (await view.load().catch(keepIfNotFound));
+    const [alarms, data] = await Promise.all([
+      alarmStore.load(status),
+      status.time && view.load(status).catch(accepting(404)),
+    ]);
     if (thisRound !== round) return;
+    Object.assign(alarmStore, alarms);
     contact.heard(status, askedAtMs);
     show(data);
-    followLanguage();
+    followSettings(status);
   } catch (error) {
     if (thisRound !== round) return;
     contact.failure = error;
@@ -56,23 +69,27 @@ async function refresh() {
   nextPoll = setTimeout(refresh, Math.max(POLL_MS - (performance.now() - askedAtMs), POLL_MS / 4));
 }
 
-/** Loads the page again once the configured language has changed, but not under an open dialog. */
-function followLanguage() {
-  if (serviceLanguage !== LANGUAGE && !document.querySelector("dialog[open]")) location.reload();
-}
-
-function keepIfNotFound(error) {
-  if (error instanceof Refusal && error.status === 404) return error;
-  throw error;
+/** Loads the page again once its language or zone is configured anew, but not under a dialog. */
+function followSettings({ language, timezone }) {
+  const built = document.documentElement.dataset;
+  const changed = language !== built.language || timezone !== built.timezone;
+  if (changed && !document.querySelector("dialog[open]")) location.reload();
 }
 
 function show(data) {
   if (!data) main.replaceChildren();
-  else if (data instanceof Refusal) main.replaceChildren(h("p.empty", data.message));
-  else {
+  else if (data instanceof Refusal) {
+    main.replaceChildren(h("p.empty", t("error.no_such_line", { line: lineId })));
+  } else {
     if (!view.element.isConnected) main.replaceChildren(view.element);
     view.draw(data);
+    if (wantsAlarms) focusAlarms();
   }
+}
+
+function focusAlarms() {
+  wantsAlarms = false;
+  (main.querySelector(".alarms td [data-act]") ?? main.querySelector("a"))?.focus();
 }
 
 function redraw() {
@@ -81,11 +98,15 @@ function redraw() {
 }
 
 addEventListener("hashchange", navigate);
+document.getElementById("skip").addEventListener("click", () => {
+  wantsAlarms = true;
+  if (location.hash === "#/alarms") focusAlarms();
+});
 // Timers are slowed in a hidden tab, so what it shows on return may be old.
 document.addEventListener("visibilitychange", () => {
   redraw();
   refresh();
 });
 setInterval(redraw, REDRAW_MS);
-enableAcknowledging(refresh);
+enableDialog(refresh);
 navigate();

@@ -5,7 +5,10 @@ const TEXTS = new Map(Object.entries(JSON.parse(document.getElementById("texts")
 
 export const LANGUAGE = document.documentElement.lang;
 
-const PLURALS = pluralRules();
+/** For numbers and plurals. */
+export const LOCALE = locale();
+
+const PLURALS = new Intl.PluralRules(LOCALE);
 
 /** A text with its placeholders filled, as a list for `h` or `render`: a value may be an element. */
 export const tNodes = (key, values = {}) =>
@@ -36,10 +39,10 @@ export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1
 
 export const words = (name) => capitalised(name.replaceAll("_", " "));
 
-function pluralRules() {
+function locale() {
   try {
-    return new Intl.PluralRules(LANGUAGE.replaceAll("_", "-"));
+    return Intl.getCanonicalLocales(LANGUAGE.replaceAll("_", "-"))[0];
   } catch {
-    return new Intl.PluralRules("en"); // the file's name is not a language tag
+    return "en"; // the file's name is not a language tag
   }
 }

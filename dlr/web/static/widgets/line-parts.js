@@ -1,7 +1,7 @@
 // The small pieces by which a line is shown wherever it appears.
 
 import { h } from "../dom.js";
-import { number, signed, UNKNOWN } from "../format.js";
+import { number, plain, UNKNOWN } from "../format.js";
 import { t, tLabel } from "../texts.js";
 
 const FULL_SCALE_PCT = 150;
@@ -11,14 +11,11 @@ export const lineAddress = (id) => `#/line?${new URLSearchParams({ id })}`;
 export const lineName = (line) => line.name ?? line.id;
 
 export const lineDetails = ({ id, name, voltage_kv: kv }) =>
-  [name && id, kv && `${kv} ${t("unit.kv")}`].filter(Boolean).join(" · ");
+  [name && id, kv && `${plain(kv)}\u00a0${t("unit.kv")}`].filter(Boolean).join(" · ");
 
 export const equipmentKind = ({ kind }) => tLabel("equipment_kind", kind, kind.replaceAll("_", " "));
 
 export const measure = (text, unit) => [text, text !== UNKNOWN && h("small", ` ${unit}`)];
-
-export const gain = (line) =>
-  measure(signed(100 * (line.admissible_current_a / line.static_rating_a - 1)), t("unit.pct"));
 
 /** While a countdown runs, the element that it belongs to, which need not be the lowest rated. */
 export const limitedBy = (line) => line.first_out_of_time ?? line.limiting_element;

@@ -1,22 +1,17 @@
 // Sensors as rows: the last value, its age and lag, and what is wrong with it.
 
 import { h } from "../dom.js";
-import { dateAndClock, duration, fieldLabel, fieldValue, UNKNOWN } from "../format.js";
+import { duration, fieldLabel, fieldValue, UNKNOWN } from "../format.js";
 import { t, tLabel, tNodes } from "../texts.js";
+import { dateAndClock, zoned } from "../times.js";
 import { lineAddress } from "./line-parts.js";
 import { badge } from "./severity.js";
 import { numeric, table } from "./table.js";
 
 const COLUMNS = [
-  { title: t("heading.state"), cell: state },
-  {
-    title: t("heading.source"),
-    cell: ({ kind, id }) => [
-      h("small", tLabel("source", kind), " "),
-      kind === "line" ? h("a", { href: lineAddress(id) }, id) : id,
-    ],
-  },
-  { title: t("heading.quantity"), cell: ({ quantity }) => fieldLabel(quantity) },
+  { title: t("heading.state"), kind: "state", cell: state },
+  { title: t("heading.source"), kind: "name", cell: source },
+  { title: t("heading.quantity"), kind: "wrap", cell: ({ quantity }) => fieldLabel(quantity) },
   numeric(t("heading.last_value"), null, ({ quantity, value }) => fieldValue(quantity, value)),
   numeric(t("heading.age"), null, ({ age_s: ageS }) =>
     (ageS === undefined ? t("sensors.never") : duration(ageS))),
@@ -27,6 +22,15 @@ const COLUMNS = [
 export function sensorTable(sensors) {
   const attributes = ({ kind, id, quantity }) => ({ "data-key": `${kind}/${id}/${quantity}` });
   return table(COLUMNS, sensors, attributes, t("sensors.no_match"));
+}
+
+/** The id of a section's sensor is "line/section". */
+function source({ kind, id, line_name: name }) {
+  const label = h("small", tLabel("source", kind), " ");
+  if (kind === "station") return [label, id];
+  const [line, section] = id.split("/");
+  const link = h("a", { href: lineAddress(line) }, name ?? line);
+  return section ? [label, section, " · ", link] : [label, link];
 }
 
 function state({ lost, expected, warning }) {
@@ -44,6 +48,6 @@ function lastRefusal({ cause, detail, time }) {
   return tNodes("sensors.refusal", {
     cause: h("b", tLabel("cause", cause)),
     detail,
-    time: h("small", t("time.in_utc", { time: dateAndClock(time) })),
+    time: h("small", zoned(dateAndClock(time))),
   });
 }

@@ -2,8 +2,9 @@
 
 import { contact } from "../contact.js";
 import { h } from "../dom.js";
-import { duration, epochSeconds, UNKNOWN } from "../format.js";
+import { duration, UNKNOWN } from "../format.js";
 import { t } from "../texts.js";
+import { epochSeconds } from "../times.js";
 
 export const isRunningOut = ({ regime, time_to_limit_s: toLimitS }) =>
   regime === "overload" || regime === "emergency" || toLimitS !== undefined;

@@ -32,10 +32,8 @@ export function elementsPanel(refresh) {
       const isFirstOut = ({ id }) => id === line.first_out_of_time;
       const elements = [...line.sections, ...line.equipment].sort(
         (a, b) => isFirstOut(b) - isFirstOut(a) || weakestFirst(a, b));
-      pager.draw(elements.length);
-      const shown = elements.slice(pager.offset, pager.offset + pager.limit);
       const attributes = ({ id, limiting }) => ({ "data-key": id, class: limiting && "limiting" });
-      render(list, table(columns(line, chosen), shown, attributes));
+      render(list, table(columns(line, chosen), pager.pageOf(elements), attributes));
     },
   };
 }
@@ -44,7 +42,7 @@ const columns = (line, chosen) => [
   { title: t("heading.state"), kind: "state", cell: (each) => badge(condition(each)) },
   {
     title: t("heading.element"),
-    kind: "wrap",
+    kind: "name",
     cell: ({ id, limiting }) => [
       id,
       limiting && h("span.tag", t("elements.limiting")),
@@ -59,17 +57,18 @@ const columns = (line, chosen) => [
   },
   { title: t("heading.loading"), kind: "gauge", cell: loading },
   numeric(t("heading.time_left"), null, (each) => timeLeft(each, line.time)),
+  numeric(t("heading.firm"), t("unit.a"), (each) => rating(each.firm_admissible_current_a)),
   numeric(t("heading.admissible"), t("unit.a"), (each) => rating(each.admissible_current_a)),
   numeric(t("heading.emergency"), t("unit.a"), (each) => rating(each.emergency_current_a)),
   numeric(t("heading.conductor"), t("unit.c"), (each) => number(each.conductor_temperature_c, 1)),
-  numeric(t("heading.limit"), t("unit.c"), (each) => number(each.emergency_temperature_c)),
-  numeric(t("heading.wind"), t("unit.ms"), (each) => number(each.wind_speed_ms, 1)),
+  numeric(t("heading.limit"), t("unit.c"), (each) => number(each.emergency_temperature_c), "minor"),
+  numeric(t("heading.wind"), t("unit.ms"), (each) => number(each.wind_speed_ms, 1), "minor"),
   {
     title: t("heading.data"),
+    kind: "minor",
     cell: ({ quality }) => (quality ? tLabel("quality", quality) : UNKNOWN),
   },
   {
-    title: t("heading.rating"),
     kind: "action",
     cell: (each) =>
       each.conductor &&

@@ -2,8 +2,9 @@
 
 import { get } from "../../api.js";
 import { h, render } from "../../dom.js";
-import { clock, dateAndClock, dayAndMonth, epochSeconds, isoTime, number } from "../../format.js";
+import { number, rating } from "../../format.js";
 import { t, tPlural } from "../../texts.js";
+import { dateAndClock, dayAndMonth, epochSeconds, hourAndMinute, ZONE } from "../../times.js";
 import { Chart } from "../../widgets/chart.js";
 import { panel } from "../../widgets/table.js";
 
@@ -18,20 +19,21 @@ export function forecastPanel(id) {
     stepped: true,
     x: {
       time: true,
-      label: (seconds) => t("time.in_utc", { time: dateAndClock(isoTime(seconds)).slice(0, 16) }),
+      label: (seconds) => `${dayAndMonth(seconds)} ${hourAndMinute(seconds)}`,
       tick: (seconds) =>
-        (seconds % 86400 ? clock(isoTime(seconds)).slice(0, 5) : dayAndMonth(seconds)),
+        (hourAndMinute(seconds) === "00:00" ? dayAndMonth(seconds) : hourAndMinute(seconds)),
     },
     series: [
       { label: t("forecast.fallback_hours"), pen: "shade" },
-      { label: t("heading.admissible"), pen: "actual" },
-      { label: t("heading.emergency"), pen: "emergency" },
-      { label: t("heading.static"), pen: "reference" },
+      { label: t("heading.firm"), pen: "firm", format: rating },
+      { label: t("heading.admissible"), pen: "admissible", format: rating },
+      { label: t("heading.emergency"), pen: "emergency", format: rating },
+      { label: t("trend.static_now"), pen: "reference", format: rating },
     ],
   });
   let loaded, loadedAtMs = -Infinity;
   return {
-    element: panel("forecast", [t("forecast.title"), " ", h("small", t("time.utc"))], null,
+    element: panel("forecast", [t("forecast.title"), " ", h("small", ZONE)], null,
       rule, chart.element),
 
     async load() {
@@ -51,6 +53,7 @@ export function forecastPanel(id) {
       chart.draw([
         [...startsS, startsS.at(-1) + HOUR_S],
         steps.map((hour) => Number(hour.fallback)),
+        steps.map((hour) => hour.firm_admissible_current_a ?? null),
         steps.map((hour) => hour.admissible_current_a ?? null),
         steps.map((hour) => hour.emergency_current_a ?? null),
         steps.map(() => line.static_rating_a),
@@ -64,7 +67,7 @@ function explanation({ wind_share: share, hours, computed_at: computed }) {
   const counts = { uncovered: number(fallback), count: number(hours.length) };
   return [
     h("b", share ? t("forecast.wind", { percent: number(100 * share) }) : t("forecast.no_wind")),
-    ` ${t("forecast.rule")} `,
+    ` ${t("forecast.rule")} ${t("forecast.firm")} `,
     fallback > 0 && `${tPlural("forecast.uncovered", hours.length, counts)} `,
     h("small", t("forecast.computed", { time: dateAndClock(computed) })),
   ];

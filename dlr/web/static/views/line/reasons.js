@@ -15,11 +15,15 @@ const WEATHER = [
   ["solar_flux_wm2", "irradiance_wm2", t("stand_in.sun")],
 ];
 const HEAT_TERMS = ["joule_w_m", "solar_w_m", "convection_w_m", "radiation_w_m"];
+/** A share that shows as 100 %. */
+const MIN_FULL_COOLING = 0.995;
 const SHOWN_ELSEWHERE = new Set([
   "id", "limiting", "conductor", "method", "stations", "current_a", "loading_pct", "regime",
   "quality", "assumed", "hold_remaining_s", "overload_time_s", "time_to_limit_s",
   "admissible_current_a", "emergency_current_a", "conductor_temperature_c",
-  "admissible_temperature_c", "emergency_temperature_c",
+  "admissible_temperature_c", "emergency_temperature_c", "measured_temperature_c",
+  "temperature_residual_k", "effective_wind_ms", "sensor_factor", "sensor_state",
+  "weather_only_temperature_c",
   ...WEATHER.map(([field]) => field), ...HEAT_TERMS,
 ]);
 
@@ -69,6 +73,8 @@ function doubts(section) {
       t("reasons.phase_missing"),
     assumed.includes("history") &&
       t("reasons.no_history"),
+    section.sensor_factor < MIN_FULL_COOLING &&
+      t("reasons.sensor", { percent: number(100 * section.sensor_factor) }),
   ].filter(Boolean);
 }
 
@@ -95,5 +101,5 @@ function heat(section) {
 
 const further = (section) =>
   Object.entries(section)
-    .filter(([field]) => !SHOWN_ELSEWHERE.has(field) && !/^rating_\d+min_a$/.test(field))
+    .filter(([field]) => !SHOWN_ELSEWHERE.has(field) && !/^(firm_|rating_\d+min_a$)/.test(field))
     .map(([field, value]) => fact(fieldLabel(field), fieldValue(field, value)));

@@ -2,7 +2,7 @@
 
 import { get, Refusal } from "../../api.js";
 import { h, render } from "../../dom.js";
-import { duration, number } from "../../format.js";
+import { duration, number, plain } from "../../format.js";
 import { t, tLabel, tNodes } from "../../texts.js";
 import { Chart } from "../../widgets/chart.js";
 import { badge } from "../../widgets/severity.js";
@@ -20,7 +20,7 @@ export function whatIfPanel(id, refresh) {
     unit: t("unit.c"),
     x: {
       label: (minutes) => duration(60 * minutes),
-      tick: (minutes) => t("time.minutes", { minutes }),
+      tick: (minutes) => t("time.minutes", { minutes: plain(minutes) }),
     },
     series: [
       { label: t("heading.conductor"), pen: "actual" },
