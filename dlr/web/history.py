@@ -1,7 +1,9 @@
 """The last 24 hours of each line, and of each conductor sensor, for the page's trends."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,7 +106,9 @@ class _Trend:
 
 def _ending_with(newest: Frame, frames: Sequence[Frame]) -> list[Frame]:
     """The day that ends with this frame. A clock that was set back leaves nothing after it."""
-    return [*(each for each in frames if 0 < newest.time_s - each.time_s < DAY_S), newest]
+    first = bisect_right(frames, newest.time_s - DAY_S, key=attrgetter("time_s"))
+    end = bisect_left(frames, newest.time_s, key=attrgetter("time_s"))
+    return [*frames[first:end], newest]
 
 
 class History:

@@ -85,7 +85,16 @@ def test_the_api_gives_the_same_fields_as_mqtt(serve):
     rig = serve(lines=[line(id='a,"b":null', voltage_kv=110), line(equipment=[CT])])
     rig.tick({"L1": 1200})
     messages = rating_messages("dlr", rig.latest, 3)
-    own = {"id", "voltage_kv", "age_s", "stale", "alarms", "first_out_of_time", "valid_until"}
+    own = {
+        "id",
+        "voltage_kv",
+        "age_s",
+        "stale",
+        "alarms",
+        "static_basis",
+        "first_out_of_time",
+        "valid_until",
+    }
     for listed, (topic, payload) in zip(rig.get("lines")["lines"], messages, strict=True):
         assert topic == f"dlr/rating/{listed['id']}"
         published = json.loads(payload)
