@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 import time
+from contextlib import closing
 from itertools import combinations
 
 import pytest
@@ -11,9 +12,11 @@ import yaml
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 from grafana_foundation_sdk.models import alerting, expr
 
+from dlr.io.influxdb import InfluxWriter
+from dlr.settings.connections import InfluxDb
 from dlr.texts import language
 from tests.support.daemon import Daemon
-from tests.support.grids import BREEZE, line
+from tests.support.grids import BREEZE, line, section
 from tests.support.paths import ROOT
 from tests.support.waiting import wait_until
 from tests.web.pseudo_language import PSEUDO, install_pseudo_language, unmarked_words
@@ -81,7 +84,7 @@ def shown_texts(node):
         return [text for each in node for text in shown_texts(each)]
     if not isinstance(node, dict):
         return []
-    keys = ("title", "description", "label", "text", "noValue", "displayName")
+    keys = ("title", "description", "label", "text", "noValue", "displayName", "content")
     own = [node[key] for key in keys if key in node]
     return own + shown_texts(list(node.values()))
 
@@ -150,13 +153,38 @@ def fill(daemon, mosquitto, influxdb):
     wait_for("alarm", "line = 'L-1' AND kind = 'approaching'")
     send("L-1", 300)
     wait_for("alarm", "line = 'L-1' AND kind = 'approaching' AND state = 'cleared'")
+    mosquitto.publish("dlr/conductor/L.1/s1", {"measured_temperature_c": 130})
+    mosquitto.publish(f"dlr/conductor/{AWKWARD}/s1", {"measured_temperature_c": 60})
+    wait_for("section", "line = 'L.1' AND temperature_residual_k > 0")
+    wait_for("section", "measured_temperature_c = 60")
     wait_for("alarm", "line = 'lost' AND kind = 'telemetry_lost'")
     wait_for("forecast", "time > now() + 40h AND quality = 'good'")
     assert daemon.stop() == 0
 
 
+def check_firm_and_measured(influxdb, fleet, detail):
+    for title, least in (("Firm", 1), ("Forecast ratings", 48), ("Current and ratings", 1)):
+        assert sum(bool(row.get("Firm")) for row in detail(title, "L-1")) >= least
+    assert all(0 < row["Firm"] <= row["Admissible"] for row in fleet("Lines now"))
+
+    def temperatures_c(line_id):
+        rows = detail("Measured and computed temperature", line_id)
+        return [(row["Measured"], row.get("Computed")) for row in rows if row.get("Measured")]
+
+    (last,) = influxdb.query("SELECT last(temperature_residual_k) FROM section WHERE line = 'L.1'")
+    assert temperatures_c("L.1")[-1] == (130, pytest.approx(130 - last["last"]))
+    assert temperatures_c("L-1") == []
+    # A faulty sensor's reading has no residual, and must not pass for the computed temperature.
+    point = f"section,line=faulty,section=s1 measured_temperature_c=-40 {int(time.time()) - 5}\n"
+    with closing(InfluxWriter(InfluxDb(**influxdb.settings))) as writer:
+        writer.write(point.encode())
+    assert temperatures_c("faulty") == [(-40, None)]
+
+
 def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
     lines = [line(id=id_, max_age_s=5 if id_ == "lost" else 600) for id_ in CURRENTS_A]
+    for with_sensor in lines[:2]:
+        with_sensor["sections"] = [section(sensor={"error_k": 1})]
     keys = {"lines": lines, "alarms": {"delay_s": 0}}
     with Daemon(tmp_path, mosquitto.url, influxdb.settings, **keys) as daemon:
         fill(daemon, mosquitto, influxdb)
@@ -190,6 +218,7 @@ def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
     assert detail("Standing alarms", "L-1") == []
     standing = detail("Standing alarms", AWKWARD)
     assert sorted(row["kind"] for row in standing) == ["approaching", "overload"]
+    check_firm_and_measured(influxdb, fleet, detail)
     assert max(row["time"] for row in detail("Forecast ratings", "L.1")) > time.time() + 200 * 3600
 
     # Once the last tick is older than the window, nothing of it is shown as present.

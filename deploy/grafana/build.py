@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from zoneinfo import available_timezones
 
 from grafana_foundation_sdk.builders import common, dashboard, stat, table, timeseries
+from grafana_foundation_sdk.builders import text as prose
 from grafana_foundation_sdk.cog.builder import Builder
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 from grafana_foundation_sdk.cog.runtime import UnknownDataquery
@@ -32,14 +33,19 @@ PRESENT_FIELDS = (
     "regime",
     "overload_time_s",
     "current_a",
+    "firm_admissible_current_a",
     "admissible_current_a",
     "emergency_current_a",
     "conductor_temperature_c",
     "quality",
 )
+STATE_FIELDS = ("regime", "quality", "conductor_temperature_c")
+"""Those of them that stand in the first row of a line's dashboard."""
 TROUBLE = {
     "fallback": "yellow",
     "warning": "yellow",
+    "lost": "yellow",
+    "fault": "yellow",
     "overload": "orange",
     "major": "orange",
     "emergency": "red",
@@ -47,6 +53,7 @@ TROUBLE = {
 }
 CURVE_COLOURS = {
     "current_a": "blue",
+    "firm_admissible_current_a": "green",
     "admissible_current_a": "orange",
     "emergency_current_a": "red",
     "static_rating_a": "gray",
@@ -158,7 +165,7 @@ def present_value(text: Language, field: str) -> stat.Panel:
     names = labelled(text, *sorted({field, "quality"}))
     query = latest("line", names, f"{THIS_LINE} AND {FRESH}", "line")
     return (
-        figure(text, title, query, title, text("grafana.common.unknown"), 3).unit(unit).decimals(0)
+        figure(text, title, query, title, text("grafana.common.unknown"), 4).unit(unit).decimals(0)
     )
 
 
@@ -173,6 +180,11 @@ def sign_of_life(text: Language, where: str, width: int) -> stat.Panel:
         .color_mode(style.BigValueColorMode.BACKGROUND_SOLID)
         .thresholds(coloured("red"))
     )
+
+
+def which_rating(text: Language) -> prose.Panel:
+    panel = prose.Panel().title("").content(text("grafana.common.which_rating"))
+    return panel.datasource(SOURCE).targets([]).transparent(True).span(24).height(2)
 
 
 def listing(text: Language, title: str, query: str, description: str, height: int) -> table.Panel:
@@ -233,10 +245,30 @@ def by_section(text: Language, title: str, selected: str, unit: str) -> timeseri
     return curves(text, title, query, unit, 8, legend="$tag_section")
 
 
+def measured_and_computed(text: Language) -> timeseries.Panel:
+    """A sensor raises `conductor_temperature_c`, so the computed one comes from the residual."""
+    both = (
+        'SELECT "measured_temperature_c", '
+        '"measured_temperature_c" - "temperature_residual_k" AS "computed" '
+        f'FROM "section" WHERE {THIS_LINE} AND $timeFilter GROUP BY "section"'
+    )
+    selected = ", ".join(
+        f'max("{field}") AS {alias(text, field)}'
+        for field in ("measured_temperature_c", "computed")
+    )
+    query = (
+        f"SELECT {selected} FROM ({both}) "
+        'WHERE $timeFilter GROUP BY time($__interval), "section" fill(null)'
+    )
+    panel = curves(text, text("grafana.line.measured"), query, CELSIUS, 24, "$tag_section: $col")
+    return panel.description(text("grafana.line.measured_note"))
+
+
 def forecast(text: Language) -> timeseries.Panel:
     """The forecast ratings of the next ten days, whatever the dashboard's time range."""
     ahead = f'FROM "forecast" WHERE {THIS_LINE} AND time > now() - 1h AND time <= now() + 240h'
-    ratings = ", ".join(labelled(text, "admissible_current_a", "emergency_current_a"))
+    fields = ("firm_admissible_current_a", "admissible_current_a", "emergency_current_a")
+    ratings = ", ".join(labelled(text, *fields))
     uncovered = (
         f'SELECT "admissible_current_a" AS {alias(text, "no_forecast")} {ahead} '
         """AND "quality" != 'good'"""
@@ -295,6 +327,7 @@ def fleet_overview(text: Language) -> dashboard.Dashboard:
         count(text("grafana.fleet.in_overload"), "regime", "overload"),
         count(text("grafana.fleet.readings_lost"), "quality", "fallback"),
         alarm_list(text, "", 7),
+        which_rating(text),
         listing(text, text("grafana.fleet.lines"), lines, text("grafana.common.now_note"), 12),
         curves(text, text("grafana.fleet.loading"), worst, PERCENT, 24),
         listing(
@@ -309,17 +342,22 @@ def line_detail(text: Language) -> dashboard.Dashboard:
     limit = latest(
         "line", ['"limiting_element" AS "Element"', *labelled(text, "quality")], now, "line"
     )
-    sections = latest("section", labelled(text, *PRESENT_FIELDS, "assumed"), now, "section")
+    sections = latest(
+        "section", labelled(text, *PRESENT_FIELDS, "assumed", "sensor_state"), now, "section"
+    )
     metres_a_second = f"suffix: {text('grafana.unit.ms')}"
     panels = [
-        sign_of_life(text, now, 12),
-        figure(text, label(text, "limiting_element"), limit, "Element", unknown, 12),
-        *(present_value(text, field) for field in PRESENT_FIELDS),
+        sign_of_life(text, now, 6),
+        figure(text, label(text, "limiting_element"), limit, "Element", unknown, 6),
+        *(present_value(text, field) for field in STATE_FIELDS),
+        *(present_value(text, field) for field in PRESENT_FIELDS if field not in STATE_FIELDS),
+        which_rating(text),
         alarm_list(text, f"WHERE {THIS_LINE} AND \"kind\" != 'broker_lost' ", 5),
         currents(text),
         by_section(text, text("grafana.line.conductor"), 'max("conductor_temperature_c")', CELSIUS),
         by_section(text, text("grafana.line.air"), 'max("air_temperature_c")', CELSIUS),
         by_section(text, text("grafana.line.wind"), 'min("wind_speed_ms")', metres_a_second),
+        measured_and_computed(text),
         listing(text, text("grafana.line.sections"), sections, text("grafana.common.now_note"), 8),
         forecast(text),
     ]
