@@ -47,6 +47,7 @@ http:
 
 alarms:
   approaching_pct: 90
+  approaching_against: present    # or firm: the rating that it is a share of
   time_low_s: 900
   delay_s: 30
   deadband_pct: 5

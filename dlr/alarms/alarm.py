@@ -48,7 +48,7 @@ class Alarm:
     acknowledged_by: str | None = None
     acknowledged_s: float | None = None
     losses: tuple[str, ...] = ()
-    """Of `telemetry_lost`: what it was raised for, so that a further loss is told from these."""
+    """The quantities or the sensors' sections that it was raised for; a further one is news."""
     line_name: str | None = None
     cause: str | None = None
     cause_holds_to_a: float | None = None

@@ -10,7 +10,6 @@ from dlr.alarms.messages import Wording
 from dlr.alarms.rules import PHASE, RULES, Situation
 from dlr.base.quantities import CURRENT, FLAGS, HISTORY
 from dlr.rating.fleet import Fleet
-from dlr.rating.weather import WEATHER_FLAGS
 from dlr.thermal.arrays import Bools
 
 _LIMITS = {rule.kind: rule.limit_a for rule in RULES if rule.limit_a}
@@ -32,7 +31,7 @@ class Causes:
         """By kind and line, as of the last tick at which none of the line's stations was lost."""
 
     def observe(self, now: Situation) -> None:
-        lost = self._suspects(now)
+        lost = now.ratings.station_missing > 0
         if (lost != self._lost_stations).any():
             self._find_lines_of(lost)
         for kind, limit_a in _LIMITS.items():
@@ -71,15 +70,6 @@ class Causes:
     def take_over(self, old: "Causes", rows: list[int], old_rows: list[int]) -> None:
         for kind, limits_a in self._limits_a.items():
             limits_a[rows] = old._limits_a[kind][old_rows]
-
-    def _suspects(self, now: Situation) -> Bools:
-        """The stations all of whose sections lack one same weather quantity."""
-        links, missing = self._fleet.links, now.ratings.sections.missing
-        flags = np.zeros(len(self._lost_stations), dtype=missing.dtype)
-        if missing.any():
-            flags[links.station] = WEATHER_FLAGS
-            np.bitwise_and.at(flags, links.station, missing[links.section])
-        return flags > 0
 
     def _find_lines_of(self, lost: Bools) -> None:
         fleet, links = self._fleet, self._fleet.links

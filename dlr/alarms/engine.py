@@ -15,7 +15,7 @@ from dlr.alarms.latches import Latches
 from dlr.alarms.messages import Wording
 from dlr.alarms.rules import (
     ANY,
-    LOAD_KINDS,
+    LATCHED_KINDS,
     LOSSES,
     PHASE,
     RULE_OF,
@@ -38,7 +38,7 @@ WORSE_BY_SHARE = 0.1
 MAX_KEPT_OF_REMOVED_LINES = 1000
 
 BROKER_LOST = (SYSTEM, "broker_lost")
-IS_CRITICAL = np.array([[RULE_OF[kind].severity == "critical"] for kind in LOAD_KINDS])
+IS_CRITICAL = np.array([[RULE_OF[kind].severity == "critical"] for kind in LATCHED_KINDS])
 
 
 class AlarmEngine:
@@ -65,16 +65,17 @@ class AlarmEngine:
         listened_s = time_s - self._connected_s
         losses = self._loss_watch.conditions(ratings.lines, listened_s, self._after_outage)
         lost, found = _step(self._losses, time_s, *losses)
-        self._present, gone = conditions(now)
-        raised, cleared = _step(self._loads, time_s, self._present, gone)
+        sensors_due = self._loss_watch.sensors_due(listened_s, self._after_outage)
+        self._present, gone = conditions(now, sensors_due)
+        raised, cleared = _step(self._latches, time_s, self._present, gone)
         news: defaultdict[int, set[str]] = defaultdict(set)
         for number, row in lost:
             news[row].add(LOSSES[number])
         for row, own in news.items():
             changes += self._announce_losses(now, row, own)
         for number, row in raised:
-            changes.append(self.board.raise_(self._load_alarm(now, LOAD_KINDS[number], row)))
-        ends = [(LOAD_KINDS[number], row) for number, row in reversed(cleared)]
+            changes.append(self.board.raise_(self._latched_alarm(now, LATCHED_KINDS[number], row)))
+        ends = [(LATCHED_KINDS[number], row) for number, row in reversed(cleared)]
         ends += [("telemetry_lost", row) for number, row in found if LOSSES[number] == ANY]
         for kind, row in ends:
             text = self._wording.of_line(now, kind, row, raised=False)
@@ -112,15 +113,15 @@ class AlarmEngine:
         """Count those that an earlier run raised against the limit for an hour; oldest first."""
         rows = self._fleet.lines.row_of
         for alarm in alarms:
-            if alarm.kind in LOAD_KINDS and alarm.line in rows:
-                place = LOAD_KINDS.index(alarm.kind), rows[alarm.line]
-                self._loads.note_raised(place, alarm.raised_s)
+            if alarm.kind in LATCHED_KINDS and alarm.line in rows:
+                place = LATCHED_KINDS.index(alarm.kind), rows[alarm.line]
+                self._latches.note_raised(place, alarm.raised_s)
 
     def listed(self) -> list[Alarm]:
         """All on the board, most urgent first. A lost broker stands for all lost telemetry."""
-        hidden = "telemetry_lost" if self.board.standing(BROKER_LOST) else None
+        hidden = ("telemetry_lost", "sensor_fault") if self.board.standing(BROKER_LOST) else ()
         return sorted(
-            (each for each in self.board if not (each.stands and each.kind == hidden)), key=urgency
+            (each for each in self.board if not (each.stands and each.kind in hidden)), key=urgency
         )
 
     def active(self) -> list[Alarm]:
@@ -144,7 +145,7 @@ class AlarmEngine:
     def reconfigure(self, settings: Settings, fleet: Fleet) -> None:
         """Lines that stay keep their alarms and delays; the next tick clears those of the rest."""
         old_row_of = self._fleet.lines.row_of
-        losses, loads, broker, causes = self._losses, self._loads, self._broker, self._causes
+        losses, latches, broker, causes = self._losses, self._latches, self._broker, self._causes
         self._configure(settings, fleet)
         kept = [line for line in fleet.lines.ids if line in old_row_of]
         rows, old_rows = (
@@ -152,14 +153,14 @@ class AlarmEngine:
             [old_row_of[id_] for id_ in kept],
         )
         self._losses.take_over(losses, rows, old_rows)
-        self._loads.take_over(loads, rows, old_rows)
+        self._latches.take_over(latches, rows, old_rows)
         self._broker.take_over(broker, [0], [0])
         self._causes.take_over(causes, rows, old_rows)
 
     def shift_clock(self, step_s: float) -> None:
         """Keeps the delays that are running true, after the clock was set by so much."""
-        for latches in (self._losses, self._loads, self._broker):
-            latches.shift_clock(step_s)
+        for each in (self._losses, self._latches, self._broker):
+            each.shift_clock(step_s)
         self._started_s += step_s
         self._connected_s += step_s
 
@@ -171,10 +172,10 @@ class AlarmEngine:
         lines, delay_s = len(fleet.lines.ids), self._thresholds.delay_s
         self._loss_watch = LossWatch(settings, fleet, delay_s)
         self._losses = Latches(delay_s, delay_s, (len(LOSSES), lines))
-        self._loads = Latches(
+        self._latches = Latches(
             np.where(IS_CRITICAL, 0.0, delay_s),
             delay_s,
-            (len(LOAD_KINDS), lines),
+            (len(LATCHED_KINDS), lines),
             settings.alarms.max_raises_per_hour,
         )
         delay_s = np.array([settings.alarms.delay_s])
@@ -195,8 +196,8 @@ class AlarmEngine:
             self._broker.set_active((0,))
         elif (row := self._fleet.lines.row_of.get(alarm.line)) is None:
             return False
-        elif alarm.kind in LOAD_KINDS:
-            self._loads.set_active((LOAD_KINDS.index(alarm.kind), row))
+        elif alarm.kind in LATCHED_KINDS:
+            self._latches.set_active((LATCHED_KINDS.index(alarm.kind), row))
         elif alarm.kind == "telemetry_lost":
             # Where it does not say what it was for, a lost current is still news.
             for loss in {ANY, *(alarm.losses or WEATHER_QUANTITIES)}.intersection(LOSSES):
@@ -209,16 +210,18 @@ class AlarmEngine:
                 updated = alarm.changed(now.ratings.time_s, "updated")
                 return self.board.put(replace(updated, cause=cause))
         elif self._has_grown_worse(now, alarm, row):
-            again = self._load_alarm(now, alarm.kind, row)
+            again = self._latched_alarm(now, alarm.kind, row)
             return self.board.raise_(again, is_worse=True)
         return None
 
     def _has_grown_worse(self, now: Situation, alarm: Alarm, row: int) -> bool:
         is_worse = self._causes.is_outgrown(now, alarm, row)
+        if alarm.kind == "sensor_fault":
+            is_worse = not set(now.faulty_sections(row)) <= set(alarm.losses)
         # For the lesser kinds, a worse state of the line raises another kind.
         if alarm.shelf and alarm.severity == "critical":
             is_worse |= now.lines.load_a[row] > (1 + WORSE_BY_SHARE) * alarm.shelf.load_a
-        return is_worse and bool(self._present[LOAD_KINDS.index(alarm.kind), row])
+        return is_worse and bool(self._present[LATCHED_KINDS.index(alarm.kind), row])
 
     def _announce_losses(self, now: Situation, row: int, news: set[str]) -> list[Alarm]:
         """Acknowledging or shelving covers what was lost then; a lost current is always news."""
@@ -234,9 +237,14 @@ class AlarmEngine:
         cause = self._causes.of_loss(now, row)
         return [self.board.raise_(replace(alarm, losses=losses, cause=cause))]
 
-    def _load_alarm(self, now: Situation, kind: Kind, row: int) -> Alarm:
+    def _latched_alarm(self, now: Situation, kind: Kind, row: int) -> Alarm:
+        alarm = self._line_alarm(now, kind, row)
+        if kind == "sensor_fault":
+            # Those that it has stood for stay in it, or two sensors could take turns to raise it.
+            known = standing.losses if (standing := self.board.standing(alarm.key)) else ()
+            return replace(alarm, losses=tuple(sorted({*known, *now.faulty_sections(row)})))
         cause, limit_a = self._causes.of_load(now, kind, row)
-        return replace(self._line_alarm(now, kind, row), cause=cause, cause_holds_to_a=limit_a)
+        return replace(alarm, cause=cause, cause_holds_to_a=limit_a)
 
     def _line_alarm(self, now: Situation, kind: Kind, row: int) -> Alarm:
         text = self._wording.of_line(now, kind, row, raised=True)

@@ -83,6 +83,8 @@ class Figures:
             case = self.worst_loss()
         elif raised and (special := RULE_OF[kind].special_case) and special[1](now)[row]:
             case = special[0]
+        elif kind == "approaching" and now.thresholds.against_firm[row]:
+            case = f"firm_{case}"
         elif kind in now.excess_k and np.isinf(now.excess_k[kind][row]):
             case = "unlimited"
         return self._say.filled(f"alarms.{kind}.{case}", self)
@@ -100,8 +102,17 @@ class Figures:
         return self._amperes(self._lines.peak_a[self._row])
 
     def loading(self) -> float:
-        rating_a = max(self._lines.admissible_current_a[self._row], MIN_RATING_FOR_LOADING_A)
-        return float(100 * self._lines.sustained_a[self._row] / rating_a)
+        return self._loading_pct(self._lines.admissible_current_a[self._row])
+
+    def firm_loading(self) -> float:
+        return self._loading_pct(self._lines.firm_admissible_current_a[self._row])
+
+    def firm(self) -> str:
+        return self._rating(self._lines.firm_admissible_current_a[self._row])
+
+    def faulty_sections(self) -> str:
+        ids = self._now.faulty_sections(self._row)
+        return ", ".join(self._say("alarms.section", name=each) for each in ids)
 
     def admissible(self) -> str:
         return self._rating(self._lines.admissible_current_a[self._row])
@@ -142,6 +153,10 @@ class Figures:
         if missing & FLAGS[CURRENT.name]:
             return "current" if np.isnan(self._lines.current_a[self._row]) else "phase"
         return "history" if missing == FLAGS[HISTORY] else "weather"
+
+    def _loading_pct(self, rating_a: float) -> float:
+        load_a = self._lines.sustained_a[self._row]
+        return float(100 * load_a / max(rating_a, MIN_RATING_FOR_LOADING_A))
 
     def _hottest(self) -> int:
         """The section that is furthest above the limit of this kind."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from dlr.base.quantities import CURRENT, FLAGS
 from dlr.rating.fleet import Fleet, FleetSections
 from dlr.rating.ratings import MIN_RATING_FOR_LOADING_A, LineRatings, Ratings
+from dlr.rating.sensors import SensorState
 from dlr.settings import Settings
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
 
@@ -34,6 +36,13 @@ class Thresholds:
 
         self.fleet = fleet
         self.approaching_share = threshold("approaching_pct") / 100
+        self.against_firm = np.array(
+            [
+                (line.alarms.approaching_against or settings.alarms.approaching_against) == "firm"
+                for line in fleet.lines.configured
+            ],
+            dtype=bool,
+        )
         self.time_low_s = threshold("time_low_s")
         self.delay_s = threshold("delay_s")
         self.clearing_share = 1 - threshold("deadband_pct") / 100
@@ -54,8 +63,12 @@ class Situation:
         self.thresholds, self.ratings = thresholds, ratings
         self.lines = lines = ratings.lines
         self.share = thresholds.clearing_share
-        rating_a = np.maximum(lines.admissible_current_a, MIN_RATING_FOR_LOADING_A)
-        self.approaching_a = rating_a * thresholds.approaching_share
+        rating_a = np.where(
+            thresholds.against_firm, lines.firm_admissible_current_a, lines.admissible_current_a
+        )
+        self.approaching_a = (
+            np.maximum(rating_a, MIN_RATING_FOR_LOADING_A) * thresholds.approaching_share
+        )
         temperature_c = ratings.sections.conductor_temperature_c
         self.excess_k: dict[str, Floats] = {
             kind: thresholds.fleet.by_line(np.maximum, temperature_c - limit_c)
@@ -66,6 +79,13 @@ class Situation:
     def load_a(self, kind: str) -> Floats:
         """The current that a kind of alarm is judged by."""
         return self.lines.peak_a if kind == "emergency" else self.lines.sustained_a
+
+    def faulty_sections(self, row: int) -> tuple[str, ...]:
+        """The ids of a line's sections whose conductor sensor is lost or at fault."""
+        fleet = self.thresholds.fleet
+        rows = fleet.lines.section_rows(row)
+        is_faulty = self.ratings.sections.sensor_state[rows] >= SensorState.LOST
+        return tuple(compress(fleet.sections.ids[rows], is_faulty))
 
     def lasting_a(self) -> Floats:
         """A current that each line is known to carry for `time_low_s`."""
@@ -85,7 +105,7 @@ class Rule:
     severity: Severity
     present: Condition | None = None
     gone: Condition | None = None
-    """None for the two kinds that the engine watches itself."""
+    """None for the kinds that the engine watches itself."""
     limit_c: Callable[[FleetSections], Floats] | None = None
     """The temperature that it watches, if any."""
     special_case: tuple[str, Condition] | None = None
@@ -109,6 +129,7 @@ def _temperature_rule(
 
 # From the least urgent to the most. Their sentences are the texts `alarms.<kind>`.
 RULES = (
+    Rule("sensor_fault", "warning"),
     Rule("telemetry_lost", "warning"),
     Rule(
         "approaching",
@@ -159,15 +180,19 @@ RULES = (
 )
 RULE_OF = {rule.kind: rule for rule in RULES}
 LOAD_KINDS = tuple(rule.kind for rule in RULES if rule.present)
-LINE_KINDS = ("telemetry_lost", *LOAD_KINDS)
+LATCHED_KINDS = (*LOAD_KINDS, "sensor_fault")
+"""Those with one latch a line. `telemetry_lost` has one for each of `LOSSES`."""
+LINE_KINDS = ("telemetry_lost", *LATCHED_KINDS)
 
 
-def conditions(now: Situation) -> tuple[Bools, Bools]:
-    """By `LOAD_KINDS` and line: where each is present, and where it is gone."""
-    present = np.array([rule.present(now) for rule in RULES if rule.present])
-    gone = np.array([rule.gone(now) for rule in RULES if rule.gone])
+def conditions(now: Situation, sensors_due: Bools) -> tuple[Bools, Bools]:
+    """By `LATCHED_KINDS` and line: where each is present, and where it is gone."""
     # The phases that are known are a lower bound: they raise alarms, and clear none.
-    return present, gone & (now.lines.missing & FLAGS[CURRENT.name] == 0)
+    has_phases = now.lines.missing & FLAGS[CURRENT.name] == 0
+    present = [rule.present(now) for rule in RULES if rule.present]
+    gone = [rule.gone(now) & has_phases for rule in RULES if rule.gone]
+    is_faulty = now.lines.sensor_fault
+    return np.array([*present, is_faulty & sensors_due]), np.array([*gone, ~is_faulty])
 
 
 class LossWatch:
@@ -176,7 +201,15 @@ class LossWatch:
         section_age_s = fleet.sections.of_stations(np.maximum, station_age_s)
         self._weather_age_s = fleet.by_line(np.maximum, section_age_s)
         self._current_age_s = floats([line.max_age_s for line in fleet.lines.configured])
+        sensor_age_s = np.zeros(len(fleet.sections.ids))
+        sensor_age_s[fleet.sensors.section] = fleet.sensors.max_age_s
+        self._sensor_age_s = fleet.by_line(np.maximum, sensor_age_s)
         self._delay_s = delay_s
+
+    def sensors_due(self, listened_s: float, after_outage: bool) -> Bools:
+        """The lines whose conductor sensors have had their time to report."""
+        is_due = listened_s + self._delay_s >= FIRST_READINGS_S
+        return is_due & (listened_s >= self._sensor_age_s) if after_outage else is_due
 
     def conditions(
         self, lines: LineRatings, listened_s: float, after_outage: bool

@@ -110,6 +110,8 @@ class Ratings:
     sections: SectionRatings
     equipment: ElementRatings
     lines: LineRatings
+    station_missing: NDArray[Any]
+    """By station, `FLAGS` of what it is expected to send, and does not."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ class RatingsBlock:
     sections: SectionRatings
     equipment: ElementRatings
     lines: LineRatings
+    station_missing: NDArray[Any]
 
     def at(self, index: int) -> Ratings:
         return Ratings(
@@ -125,6 +128,7 @@ class RatingsBlock:
             moment(self.sections, index),
             moment(self.equipment, index),
             moment(self.lines, index),
+            self.station_missing[index],
         )
 
 

@@ -18,7 +18,7 @@ from dlr.rating.state import SectionState, State, past_through
 from dlr.rating.steady import steady_ratings
 from dlr.rating.temperature import conductor_heat
 from dlr.rating.timeline import moment, stacked
-from dlr.rating.weather import section_weather
+from dlr.rating.weather import section_weather, station_flags
 from dlr.thermal.arrays import floats
 
 ENTRIES_PER_BLOCK = 4096
@@ -110,4 +110,4 @@ def ticks(
         moment(equipment_allowance, -1),
         heat.record,
     )
-    return RatingsBlock(times_s, sections, equipment, lines), state
+    return RatingsBlock(times_s, sections, equipment, lines, station_flags(stations.missing)), state

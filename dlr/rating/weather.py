@@ -76,13 +76,14 @@ def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) ->
             own_s = merged(np.fmax, readings.hold_remaining_s[:, quantity])
             remaining_s = np.fmax(remaining_s, np.where(binding, own_s, np.nan))
 
-    missing = merged(np.bitwise_or, _flags(readings.missing))
-    unmeasured = merged(np.bitwise_and, _flags(np.isnan(fresh)))
+    missing = merged(np.bitwise_or, station_flags(readings.missing))
+    unmeasured = merged(np.bitwise_and, station_flags(np.isnan(fresh)))
     assumed = unmeasured & (missing | _ALWAYS_ASSUMED)
     return SectionWeather(wind.weather, wind.admissible_cap_a, missing, assumed, remaining_s)
 
 
-def _flags(by_quantity: Bools) -> NDArray[np.uint16]:
+def station_flags(by_quantity: Bools) -> NDArray[np.uint16]:
+    """From a truth value by quantity and station to `FLAGS` by station."""
     flags: NDArray[np.uint16] = np.bitwise_or.reduce(by_quantity * _WEATHER_BITS, axis=-2)
     return flags
 

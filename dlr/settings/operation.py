@@ -50,6 +50,7 @@ class Telemetry(Model):
 
 
 LoadingPct = Annotated[float, Field(gt=0, le=100)]
+WhichRating = Literal["present", "firm"]
 Seconds = Annotated[float, Field(ge=0, le=86_400)]
 DeadbandPct = Annotated[float, Field(ge=0, le=50)]
 DeadbandK = Annotated[float, Field(ge=0, le=20)]
@@ -71,6 +72,7 @@ class LineAlarms(Model):
     """A line's own thresholds; one that is left out is the fleet's."""
 
     approaching_pct: LoadingPct | None = None
+    approaching_against: WhichRating | None = None
     time_low_s: Seconds | None = None
     delay_s: Seconds | None = None
     deadband_pct: DeadbandPct | None = None
@@ -81,6 +83,7 @@ class Alarms(Model):
     """The thresholds of every line, and the webhook."""
 
     approaching_pct: LoadingPct = 90.0
+    approaching_against: WhichRating = "present"
     time_low_s: Seconds = 900.0
     delay_s: Seconds = 30.0
     deadband_pct: DeadbandPct = 5.0

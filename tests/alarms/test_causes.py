@@ -44,6 +44,11 @@ def test_a_dead_station_is_named_alike_on_all_its_lines_and_no_other(tmp_path):
         assert set(causes(watch).values()) == {"Weather station south has lost readings."}
 
 
+def test_of_two_stations_that_always_serve_together_only_the_dead_one_is_named(tmp_path):
+    with watch_of(tmp_path, on("L1", "south", "north")) as watch:
+        assert [alarm.cause for alarm in run(watch, 60, 100, "south")] == [NORTH]
+
+
 def test_an_overload_that_only_the_fallback_makes_has_the_cause_until_it_is_real(tmp_path):
     """The line is rated 890 A in the breeze, and 612 A without it."""
     with watch_of(tmp_path) as watch:

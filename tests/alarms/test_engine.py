@@ -121,6 +121,22 @@ def test_a_line_has_its_own_thresholds():
     assert [each.key for each in watch.run(10, 900)] == [("L2", "overload"), ("L2", "time_low")]
 
 
+@pytest.mark.parametrize(("fleets", "own"), [("present", "firm"), ("firm", None)])
+def test_a_line_may_be_judged_against_its_firm_rating(fleets, own):
+    lines = [
+        line(alarms={"approaching_against": own}),
+        line(id="L2", alarms={"approaching_against": "present"}),
+    ]
+    watch = Watch(lines=lines, alarms={"approaching_against": fleets})
+    watch.run(10, 100)
+    firm_a = watch.bench.lines[0]["firm_admissible_current_a"]
+    assert watch.run(60, 0.89 * firm_a) == []
+    (alarm,) = watch.run(60, 0.91 * firm_a)
+    assert alarm.key == ("L1", "approaching")
+    assert f"91 % of its firm rating of {int(firm_a)} A" in alarm.message
+    assert "no longer near its firm rating" in watch.run(60, 0.85 * firm_a)[0].message
+
+
 @pytest.mark.parametrize("minutes", [[], [5], [5, 15, 60]])
 def test_time_low_clears_whatever_short_term_ratings_there_are(minutes):
     watch = Watch(short_term_minutes=minutes, lines=[line(), line(id="L2")])

@@ -273,6 +273,13 @@ def test_sensors_list_the_lost_first_with_their_last_refusal(serve):
     assert {each["quantity"]: each["value"] for each in others}["current_a"] == 500
 
 
+def test_a_lines_sensors_are_found_by_its_name(serve):
+    rig = serve(lines=[line(name="Река", sections=[section(sensor={"error_k": 2})])])
+    rig.tick({"L1": 500})
+    found = status.SensorList(**rig.get("sensors", search="река")).sensors
+    assert {(each.id, each.line_name) for each in found} == {("L1", "Река"), ("L1/s1", "Река")}
+
+
 def test_metrics_count_what_happened(serve):
     rig = serve()
     rig.sink = SinkStatus(waiting_points=7, failed_writes=3)

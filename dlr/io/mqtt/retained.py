@@ -74,12 +74,17 @@ class _Alarm(_Payload):
     raised_at: AwareDatetime
     acknowledged_by: str | None = None
     acknowledged_at: AwareDatetime | None = None
+    comment: str | None = None
+    cause: str | None = None
 
     def as_alarm(self) -> Alarm:
+        """With no shelf, nor a load alarm's cause: the currents that bound them are not sent."""
         return Alarm(
             *(self.time.timestamp(), self.line, self.kind, self.state, RULE_OF[self.kind].severity),
             *(self.message, self.raised_at.timestamp(), self.acknowledged_by),
             self.acknowledged_at.timestamp() if self.acknowledged_at else None,
+            comment=self.comment,
+            cause=self.cause if self.kind == "telemetry_lost" else None,
         )
 
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
@@ -109,9 +110,16 @@ def _csv_rows(rows: Iterable[Iterable[str]]) -> bytes:
 def _row(entry: Entry, zone: ZoneInfo) -> list[str]:
     cells = {"id": str(entry.id)}
     for name, text in entry.alarm.payload().items():
-        if name in TIME_COLUMNS:
-            cells[name] = datetime.fromisoformat(text).astimezone(zone).isoformat()
-        else:
-            # Where the decimal mark is a comma, a spreadsheet starts a cell at each semicolon.
-            cells[name] = ";".join(map(defused, text.split(";")))
+        cells[name] = _local_time(text, zone) if name in TIME_COLUMNS else _as_text(text)
     return [cells.get(name, "") for name in COLUMNS]
+
+
+@lru_cache(maxsize=1024)  # most cells repeat those of a row nearby
+def _local_time(utc: str, zone: ZoneInfo) -> str:
+    return datetime.fromisoformat(utc).astimezone(zone).isoformat()
+
+
+@lru_cache(maxsize=1024)
+def _as_text(text: str) -> str:
+    # Where the decimal mark is a comma, a spreadsheet starts a cell at each semicolon.
+    return ";".join(map(defused, text.split(";")))

@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from itertools import compress
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 from fastapi import APIRouter, Response
@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from dlr.alarms import Severity
 from dlr.base.times import iso_time
 from dlr.rating.fields import REGIMES
-from dlr.telemetry.status import SensorStatus
+from dlr.telemetry.status import Kind, SensorStatus
 from dlr.texts import language
 from dlr.web.api.alarm_view import AlarmView
 from dlr.web.api.alarms import IS_IN_LIST, ListName
@@ -41,8 +41,9 @@ class Refusal(BaseModel):
 
 
 class Sensor(BaseModel):
-    kind: Literal["station", "line"]
+    kind: Kind
     id: str
+    line_name: str | None = Field(default=None, description="Of a line's or a section's sensor")
     quantity: str
     expected: bool
     lost: bool
@@ -142,22 +143,29 @@ def list_sensors(
     if line is not None:
         tick.row_of(line)
     sensors = view.sensors(line)
+    names = {each.id: each.name for each in view.settings.lines}
+
+    def line_name(sensor: SensorStatus) -> str | None:
+        # A section's sensor has the id `<line>/<section>`.
+        return None if sensor.kind == "station" else names.get(sensor.id.partition("/")[0])
+
     if search:
-        names = [f"{sensor.id} {sensor.quantity}" for sensor in sensors]
-        sensors = list(compress(sensors, matches(search, names)))
+        words = [f"{each.id} {each.quantity} {line_name(each) or ''}" for each in sensors]
+        sensors = list(compress(sensors, matches(search, words)))
     sensors = sorted(
         sensors,
         key=lambda each: (not (each.lost and each.expected), not each.warning, not each.refusal),
     )
     now_s = time.time()
-    listed = [_sensor_record(sensor, now_s) for sensor in sensors[page.rows]]
+    listed = [_sensor_record(sensor, line_name(sensor), now_s) for sensor in sensors[page.rows]]
     return page.response(len(sensors), {"sensors": listed})
 
 
-def _sensor_record(sensor: SensorStatus, now_s: float) -> Record:
+def _sensor_record(sensor: SensorStatus, line_name: str | None, now_s: float) -> Record:
     record = known(
         kind=sensor.kind,
         id=sensor.id,
+        line_name=line_name,
         quantity=sensor.quantity,
         expected=sensor.expected,
         lost=sensor.lost,
