@@ -58,12 +58,14 @@ def fill_journal(rig):
 
 
 def report(label, action, repeats=REPEATS):
-    times_ms = []
+    times_ms, began_cpu_s = [], time.process_time()
     for _ in range(repeats):
         began_s = time.perf_counter()
         action()
         times_ms.append(1000 * (time.perf_counter() - began_s))
-    print(f"{label:55} median {statistics.median(times_ms):5.0f} ms, most {max(times_ms):5.0f} ms")
+    cpu_ms = 1000 * (time.process_time() - began_cpu_s) / repeats
+    waited = f"median {statistics.median(times_ms):5.0f} ms, most {max(times_ms):5.0f} ms"
+    print(f"{label:52} {waited}, processor {cpu_ms:5.0f} ms")
 
 
 def measure(rig):
