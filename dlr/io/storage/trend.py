@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from dlr.base.errors import InputError
 from dlr.io.storage.database import GuardedStore, open_database
+from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -135,8 +136,8 @@ class TrendFile:
 class TrendStore(GuardedStore[TrendFile]):
     """A failing disk or a damaged file becomes a `problem`, and costs nothing but the trend."""
 
-    WHILE_UNWRITABLE = "a restart would lose the latest part of the page's trends"
-    AFTER_DAMAGE = "the page's trends may have lost their past, and nothing else is affected"
+    WHILE_UNWRITABLE = Sentence("problems.disk.trend_unwritable")
+    AFTER_DAMAGE = Sentence("problems.disk.trend_damaged")
 
     def __init__(self, state_dir: Path) -> None:
         super().__init__(state_dir / TREND_FILE, "trend", logger)
