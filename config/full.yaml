@@ -187,6 +187,7 @@ conductors:
     admissible_temperature_c: 80
     emergency_temperature_c: 100
 
+# grid_file: grid.xlsx            # lines, sections, stations and equipment; `dlr init` writes one
 sections_file: sections.csv
 sections_format:                  # needed only where the file itself leaves a doubt
   encoding: utf-8

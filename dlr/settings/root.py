@@ -99,6 +99,8 @@ class Settings(Model):
     stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
     lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()
     conductors: Annotated[tuple[OwnConductor, ...], BLANK_IS_EMPTY] = ()
+    grid_file: RelativePath | None = None
+    """Once loaded, `lines` and `stations` hold its rows too."""
     sections_file: RelativePath | None = None
     """Once loaded, `lines` holds its sections too."""
     sections_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
