@@ -14,6 +14,7 @@ from dlr.routes import Point, Route, StraightSection, distance_km, read_route, s
 from dlr.routes.geometry import nearest, turn_deg
 from dlr.settings import Settings, load_settings
 from dlr.settings.base import TopicId
+from dlr.settings.grid_rows import GridRows
 from dlr.settings.yaml_file import read_yaml
 from dlr.tables import ReadOptions
 
@@ -105,7 +106,7 @@ def _settings(path: Path) -> Settings:
     try:
         return load_settings(path)
     except InputError as whole_error:
-        data = read_yaml(path).data
+        data = GridRows(read_yaml(path).data, path.parent).data
         try:
             return Settings.model_validate(
                 {"stations": data["stations"], "conductors": data.get("conductors")}

@@ -1,27 +1,41 @@
 """Loads settings from a file or a mapping, and reports all their faults at once."""
 
 import gc
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from dlr.base.errors import Fault, InputError
 from dlr.settings.conductor_names import with_bundles_split
 from dlr.settings.environment import Environment
+from dlr.settings.grid_rows import GridRows
 from dlr.settings.messages import validation_problems
 from dlr.settings.physics import physics_problems
 from dlr.settings.problems import KeyPath, Problem, key_name, kind_of
 from dlr.settings.references import PlaceOf, reference_problems
 from dlr.settings.root import VERSION, Settings
-from dlr.settings.sections_file import SectionsFile
 from dlr.settings.yaml_file import read_yaml
+
+
+class Loaded(NamedTuple):
+    """Settings, with where they were written. `GridRows` explains the sets of ids."""
+
+    settings: Settings
+    place_of: PlaceOf
+    unlisted_lines: set[str]
+    lines_off_their_sheet: set[str]
 
 
 def load_settings(path: Path | str) -> Settings:
     """The settings of a YAML file, overridden by `DLR_*` variables. Raises `InputError`."""
+    return load_with_places(path).settings
+
+
+def load_with_places(path: Path | str) -> Loaded:
     with _gc_paused():
         file = read_yaml(Path(path))
         environment = Environment(file.data)
@@ -38,15 +52,15 @@ def settings_from(mapping: Mapping[str, Any], folder: Path) -> Settings:
     if not isinstance(mapping, Mapping):
         raise InputError(Fault("", f"got {kind_of(mapping)}, expected keys with values"))
     with _gc_paused():
-        return _validate(mapping, folder, lambda key: "", [])
+        return _validate(mapping, folder, lambda key: "", []).settings
 
 
 def _validate(
     written: Mapping[str, Any], folder: Path, written_place_of: PlaceOf, problems: list[Problem]
-) -> Settings:
+) -> Loaded:
     _refuse_a_newer_version(written.get("version"), written_place_of(("version",)))
     folder = folder.absolute()
-    table = SectionsFile(written, folder)
+    table = GridRows(written, folder)
     data, bundle_problems = with_bundles_split(table.data)
     problems += bundle_problems
 
@@ -57,7 +71,13 @@ def _validate(
         settings = Settings.model_validate(data, context={"folder": folder})
     except ValidationError as error:
         problems += validation_problems(error)
-    problems += reference_problems(data, folder, place_of, has_all_sections=table.is_complete)
+    problems += reference_problems(
+        data,
+        folder,
+        place_of,
+        has_all_sections=table.has_all_sections,
+        has_all_stations=table.has_all_stations,
+    )
     if not problems and not table.faults:
         problems += physics_problems(settings)
     faults = table.faults + [
@@ -70,7 +90,7 @@ def _validate(
         raise InputError(
             *sorted(dict.fromkeys(faults), key=lambda fault: _reading_order(fault, main_file))
         )
-    return settings
+    return Loaded(settings, place_of, table.unlisted_lines, table.lines_off_their_sheet)
 
 
 def _refuse_a_newer_version(version: object, place: str) -> None:
@@ -83,9 +103,8 @@ def _refuse_a_newer_version(version: object, place: str) -> None:
 
 def _reading_order(fault: Fault, main_file: str) -> tuple[bool, str, int]:
     """Sort key for faults: the YAML file first, then the other sources, each by line."""
-    source, _, line = fault.place.rpartition(" ")
-    if not line.isdecimal():
-        source, line = fault.place, "0"
+    match = re.fullmatch(r"(.*) (?:line |row |cell [A-Z]+)(\d+)", fault.place, re.DOTALL)
+    source, line = match.groups() if match else (fault.place, "0")
     return not source.startswith(main_file), source, int(line)
 
 

@@ -30,9 +30,14 @@ _SENSOR: TypeAdapter[Sensor | None] = TypeAdapter(OptionalSensor)
 
 
 def reference_problems(
-    data: Mapping[str, Any], folder: Path, place_of: PlaceOf, *, has_all_sections: bool
+    data: Mapping[str, Any],
+    folder: Path,
+    place_of: PlaceOf,
+    *,
+    has_all_sections: bool,
+    has_all_stations: bool,
 ) -> Iterator[Problem]:
-    """Problems between entries. `has_all_sections` is false if `sections_file` is unreadable."""
+    """Problems between entries. The flags are false where a table of those is unreadable."""
     stations, lines = _entries((), data, "stations"), _entries((), data, "lines")
     conductors = _entries((), data, "conductors")
     duplicates = partial(_duplicates, place_of)
@@ -43,7 +48,8 @@ def reference_problems(
     yield from _certificate_problems(data, folder)
     yield from _source_problems(data, stations, lines)
     if has_all_sections and _is_blank(data.get("lines")):
-        yield Problem(("lines",), "got none, expected at least one line, here or in sections_file")
+        expected = "expected at least one line, here or in sections_file or grid_file"
+        yield Problem(("lines",), f"got none, {expected}")
 
     station_names = _KnownNames(_texts(stations, "id"), "the id of one of `stations`")
     conductor_names = ConductorNames(data)
@@ -55,7 +61,9 @@ def reference_problems(
         yield from duplicates(_entries(path, line, "equipment"), "name", _within_substation)
         method = line.get("method") or data.get("method", DEFAULT_METHOD)
         for entry in sections:
-            yield from _section_problems(entry, method, station_names, conductor_names)
+            yield from _section_problems(
+                entry, method, station_names if has_all_stations else None, conductor_names
+            )
         yield from _sensor_problems(sections, has_all_sections)
 
 
@@ -78,13 +86,13 @@ class _KnownNames:
 
 
 def _section_problems(
-    entry: Entry, line_method: object, stations: _KnownNames, conductors: ConductorNames
+    entry: Entry, line_method: object, stations: _KnownNames | None, conductors: ConductorNames
 ) -> Iterator[Problem]:
     path, section = entry
     if conductors.lacks(section.get("conductor")):
         yield conductors.problem((*path, "conductor"), section["conductor"])
     for index, station in enumerate(_items(section.get("stations"))):
-        if stations.lacks(station):
+        if stations and stations.lacks(station):
             yield stations.problem((*path, "stations", index), station)
     if "calm_floor" in section and _is_true(section["calm_floor"]):
         method = section.get("method") or line_method

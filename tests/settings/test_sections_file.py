@@ -111,3 +111,101 @@ def test_a_sheet_of_a_workbook(load, tmp_path):
     book.save(tmp_path / "s.xlsx")
     (line,) = load(ONLY_A_FILE.replace("csv", "xlsx") + "sections_format: {sheet: new}").lines
     assert (line.id, line.sections[0].id, line.sections[0].latitude) == ("110", "new", 55.75)
+
+
+def test_a_list_gives_its_lines_own_keys_on_any_of_their_rows(load, write):
+    write(
+        f"{HEADER},Name,Voltage (kV),static_rating_a,Note,sensor",
+        "L1,s1,M 70,north,1,2,,110,605,to be rebuilt,error_k=1 speaks_for=s2",
+        "L1,s2,M 70,north,1,2,North - South,110.0,,,нет",
+    )
+    (line,) = load(ONLY_A_FILE).lines
+    assert (line.name, line.voltage_kv, line.static_rating_a) == ("North - South", 110, 605)
+    sensor, none = (section.sensor for section in line.sections)
+    assert (sensor.error_k, sensor.speaks_for, none) == (1, ("s2",), None)
+
+
+def test_a_line_cannot_have_two_values_of_a_key(faults, write, fleet):
+    write(
+        f"{HEADER},static_rating_a",
+        "L1,s2,M 70,north,1,2,605",
+        "L2,s1,M 70,north,1,2,605",
+        "L2,s2,M 70,north,1,2,650",
+    )
+    first, second = faults(fleet + "    static_rating_a: 500\nsections_file: s.csv")
+    assert first.endswith("got '605', expected nothing or 500, as in the configuration")
+    assert "line 4: static_rating_a: got '650', expected nothing or 605, as in " in second
+    assert second.endswith("s.csv, line 3")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "-20: 800; 40: 500",
+        "{-20: 800, 40: 500}",
+        "-20=800 40=500",
+        "'-20:800,40:500",
+        "−20 °C: 800 A\n+40 °C: 500.0 A",
+    ],
+)
+def test_a_static_rating_by_air_temperature(load, write, cell):
+    write(f"{HEADER},static_rating_a", f'L1,s1,M 70,north,1,2,"{cell}"')
+    assert load(ONLY_A_FILE).lines[0].static_rating_a == {-20: 800, 40: 500}
+
+
+@pytest.mark.parametrize(
+    "cell", ["0: 1.200", "0: 1,200", "0: 1 200", "0: 800; 12,5: 700", "0: 800,5: 700", "20:50:00"]
+)
+def test_a_rating_that_could_be_misread_is_refused(faults, write, cell):
+    write(f"{HEADER},static_rating_a", f'L1,s1,M 70,north,1,2,"{cell}"')
+    (fault,) = faults(ONLY_A_FILE)
+    assert "line 2: static_rating_a: got" in fault
+
+
+SPACED = "stations: [{id: North Hill}, {id: North}, {id: Hill}, {id: Old Mill}, {id: a;b}]\n"
+
+
+@pytest.mark.parametrize(
+    ("cell", "stations"),
+    [
+        ("North Hill", ("North Hill",)),
+        ("Old\u00a0 Mill", ("Old Mill",)),
+        ("North Hill; Old Mill;", ("North Hill", "Old Mill")),
+        ("North Hill\r\nNorth", ("North Hill", "North")),
+        ("North\nHill", ("North", "Hill")),
+        ("Old Mill, Hill", ("Old Mill", "Hill")),
+        ("Hill North; Old Mill", ("Hill", "North", "Old Mill")),
+        ("a;b", ("a;b",)),
+        ("a;b Hill", ("a;b", "Hill")),
+    ],
+)
+def test_stations_whose_names_have_spaces(load, write, cell, stations):
+    write(HEADER, f'L1,s1,M 70,"{cell}",1,2')
+    assert load(SPACED + "sections_file: s.csv").lines[0].sections[0].stations == stations
+
+
+def test_a_misspelt_name_with_a_space_is_one_fault(faults, write):
+    write(HEADER, "L1,s1,M 70,Old Mil; Hill,1,2")
+    (fault,) = faults(SPACED + "sections_file: s.csv")
+    assert "got 'Old Mil', expected the id of one of `stations`; did you mean 'Old Mill'" in fault
+
+
+def test_russian_headings_under_a_title(load, write):
+    write(
+        "Перечень ВЛ;;;;;;",
+        "Линия;Участок;Провод;Метеостанция;Широта;Долгота;Местность",
+        "Юг;1;АС 240/32;north;55,75;37,6;Закрытая",
+        encoding="windows-1251",
+    )
+    (section,) = load(ONLY_A_FILE).lines[0].sections
+    assert (section.latitude, section.terrain) == (55.75, "obstructed")
+
+
+def test_another_sheet_with_names_and_notes_leaves_no_doubt(load, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "note", "Линия"])
+    sheet = book.create_sheet()
+    sheet.append(HEADER.split(","))
+    sheet.append(["L1", "s1", "M 70", "north", 55, 37])
+    book.save(tmp_path / "s.xlsx")
+    assert load(ONLY_A_FILE.replace("csv", "xlsx")).lines[0].id == "L1"
