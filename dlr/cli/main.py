@@ -18,6 +18,7 @@ from dlr.base.errors import InputError
 
 COMMANDS = {
     "demo": "run the service on an embedded broker and simulated lines",
+    "init": "write a configuration and a workbook to start from",
     "run": "run the rating service",
     "check": "validate a configuration",
     "route": "turn a line's route into the rows of a sections_file",
