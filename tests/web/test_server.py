@@ -7,11 +7,13 @@ import resource
 import threading
 from contextlib import ExitStack, closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import pytest
 from fastapi import FastAPI, Request, Response
 
+from dlr.settings import Settings
 from dlr.settings.connections import Http
 from dlr.web.page import add_page
 from dlr.web.server import HttpServer, connection_cap
@@ -78,7 +80,8 @@ class Site:
     def __init__(self):
         self.held, self.release = threading.Event(), threading.Event()
         self.app = app = FastAPI()
-        add_page(app, lambda: "en")
+        app.state.view = SimpleNamespace(settings=Settings())
+        add_page(app)
 
         @app.get("/large")
         async def large():
