@@ -42,6 +42,8 @@ def _page(view: View, dlr_language: Annotated[str, Cookie()] = "") -> HTMLRespon
         languages={each: language(each)("page.frame.language_name") for each in codes},
         configured_language=settings.language,
         timezone=settings.timezone,
+        # Named up front, they load together and not one level of imports after another.
+        modules=[path.relative_to(STATIC).as_posix() for path in STATIC.rglob("*.js")],
         texts=texts,
         t=texts.__getitem__,
     )

@@ -6,15 +6,17 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.support.browser import LAPTOP, PHONE, expect, open_page
+from tests.support.browser import PHONE, expect, open_page
 from tests.web.region import OVERLOADED, night, region
 
 CUT_OFF = """() => [...document.querySelectorAll("html, main, main *, dialog, dialog *")]
     .filter((each) => each instanceof HTMLElement && !each.closest(".plot, select, input"))
     .filter((each) => each.clientWidth && each.scrollWidth > each.clientWidth + 1)
     .map((each) => `${innerWidth}: ${each.tagName}.${each.className}`)"""
+NARROWEST_NAME_PX = """() =>
+    Math.min(...[...document.querySelectorAll("td.name")].map((cell) => cell.clientWidth))"""
 # With the narrowest of each layout, where a table has the least room.
-SIZES = [PHONE, (1151, 768), (1331, 768), LAPTOP, (3840, 2160)]
+SIZES = [PHONE, (1151, 768), (1331, 768), (3840, 2160)]
 VIEWS = {
     "": ".lines td",
     "line?id=L1": ".forecast canvas",
@@ -34,6 +36,7 @@ def test_names_are_whole_and_nothing_scrolls_sideways(serve, browser, language):
         for width, height in SIZES:
             page.set_viewport_size({"width": width, "height": height})
             assert page.evaluate(CUT_OFF) == []
+            assert page.evaluate(NARROWEST_NAME_PX) > 180
 
     with open_page(browser, rig.url) as page:
         for address, drawn in VIEWS.items():

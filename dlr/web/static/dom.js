@@ -32,6 +32,7 @@ function patch(parent, wanted) {
   wanted.forEach((node, index) => {
     const here = parent.childNodes[index] ?? null;
     const old = keyOf(node) === undefined ? here : keyed.get(keyOf(node));
+    keyed.delete(keyOf(node));
     if (old?.nodeName !== node.nodeName || keyOf(old) !== keyOf(node)) {
       if (here && keyOf(here) === undefined) here.replaceWith(node);
       else parent.insertBefore(node, here);
@@ -67,7 +68,7 @@ function update(old, node) {
 }
 
 // An element with a key never comes to stand for something else, so neither a click that is under
-// way nor the focus can pass to another line. Keys differ among the children of one parent.
+// way nor the focus can pass to another line.
 const keyOf = (node) => node.dataset?.key;
 const isShown = (value) => value !== null && value !== undefined && value !== false;
 const nodes = (children) =>

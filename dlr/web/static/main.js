@@ -79,7 +79,8 @@ function followSettings({ language, timezone }) {
 function show(data) {
   if (!data) main.replaceChildren();
   else if (data instanceof Refusal) {
-    main.replaceChildren(h("p.empty", t("error.no_such_line", { line: lineId })));
+    const text = lineId ? t("error.no_such_line", { line: lineId }) : data.message;
+    main.replaceChildren(h("p.empty", text));
   } else {
     if (!view.element.isConnected) main.replaceChildren(view.element);
     view.draw(data);

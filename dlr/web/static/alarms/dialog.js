@@ -53,6 +53,8 @@ export function enableDialog(done) {
 }
 
 export function openDialog(name, alarms = []) {
+  // The last request is still under way, and must not end on other alarms.
+  if (confirm.disabled) return;
   if (!contact.status.token_set) {
     document.getElementById("turn-on").showModal();
     return;
@@ -92,7 +94,7 @@ async function submit() {
     if (by.disabled) return t("act.give_name");
     session.setName(by.value.trim());
   }
-  return act.send?.();
+  return dialog.open && act.send?.();
 }
 
 async function send(route, values) {

@@ -111,8 +111,9 @@ const rowAttributes = (line) => ({
 const ratingColumn = (title, field, kind) =>
   numeric(title, t("unit.a"), (line) => rating(line[field]), kind);
 
-const gainColumn = (title, overA) =>
-  numeric(title, null, (line) => gain(line.admissible_current_a, overA(line)), "minor");
+const gainColumn = (title, hint, overA) => ({
+  ...numeric(title, null, (line) => gain(line.admissible_current_a, overA(line)), "minor"), hint,
+});
 
 /** A `minor` column gives way on a narrow screen; the line's own page has it. */
 const columns = () => [
@@ -133,8 +134,8 @@ const columns = () => [
   ...shortTerms(contact.status.short_term_minutes).map(([field, minutes]) =>
     ratingColumn(t("time.minutes", { minutes }), field, "minor")),
   numeric(t("heading.conductor"), t("unit.c"), (line) => number(line.conductor_temperature_c)),
-  gainColumn(t("gain.over_table"), tableRatingA),
-  gainColumn(t("gain.over_static"), fixedRatingA),
+  gainColumn(t("gain.over_table"), t("gain.table_hint"), tableRatingA),
+  gainColumn(t("gain.over_static"), t("gain.static_hint"), fixedRatingA),
   { title: t("heading.limited_by"), kind: "element minor", cell: limitedBy },
 ];
 

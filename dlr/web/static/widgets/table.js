@@ -4,11 +4,11 @@ import { h, onClick, render } from "../dom.js";
 import { number } from "../format.js";
 import { t } from "../texts.js";
 
-/** Columns are `{title, unit, cell(row), kind}`; `kind` is the class of their cells. */
+/** Columns are `{title, unit, hint, cell(row), kind}`; `kind` is the class of their cells. */
 export function table(columns, rows, attributesOf, whenEmpty) {
   if (!rows.length) return h("p.empty", whenEmpty);
-  const heading = ({ title, unit, kind }) =>
-    h("th", { class: kind, scope: "col" }, title, unit && h("small", ` ${unit}`));
+  const heading = ({ title, unit, hint, kind }) =>
+    h("th", { class: kind, scope: "col", title: hint }, title, unit && h("small", ` ${unit}`));
   // A narrow screen has no headings, and shows each cell's label beside its value.
   const label = ({ title, unit }) => [title, unit].filter(Boolean).join(", ");
   const cells = (row) => columns.map((column) =>
