@@ -84,8 +84,8 @@ def history_of(
         for line, cells in rows.checked(read):
             if owner_at is not None and not (owner := composed(cells[owner_at])):
                 rows.refuse(line, rows.names[owner_at], "", "an id")
-            if labels and (label := "".join(cells[labels.position : labels.position + 1])):
-                place = labels.place(line, owner, label)
+            if labels:
+                place = labels.place(line, owner, cells)
             time_s, values = read_s(line, cells, (owner, place)), read_values(line, cells)
             if by_phase and isinstance(current_a := values.get("current_a"), float):
                 values["current_a"] = as_phase(current_a, place)
@@ -96,7 +96,8 @@ def history_of(
             stamps.described(),
             *(labels.described() if labels else []),
         ]
-        notes.extend(_passed_over(rows, unread))
+        told_phases = labels.name if labels and labels.described() else None
+        notes.extend(_passed_over(rows, [name for name in unread if name != told_phases]))
         warnings.extend(_overruled_units(columns))
 
     return HistoryFile(

@@ -34,31 +34,37 @@ class Labels:
     """The labels that a column has for each station or line. Each is a phase, or a fault."""
 
     def __init__(self, rows: Rows, position: int, are_phases: bool, owner_key: str, flag: str):
-        self._rows, self.position, self._are_phases = rows, position, are_phases
-        self._name = rows.names[position]
+        self._rows, self._position, self._are_phases = rows, position, are_phases
+        self.name = rows.names[position]
         self._may_be_phases = owner_key == "line" and not _OWNER_NAMES.fullmatch(
-            normalised(self._name)
+            normalised(self.name)
         )
-        self._advice = f"give {flag} {owner_key}={self._name} if they are {owner_key}s' ids, "
+        self._advice = f"give {flag} {owner_key}={self.name} if they are {owner_key}s' ids, "
         if owner_key == "line":
-            self._advice += f"or {flag} phase={self._name} if they are one line's phases, "
+            self._advice += f"or {flag} phase={self.name} if they are one line's phases, "
         self._places: defaultdict[str | None, dict[str, int]] = defaultdict(dict)
+        self._label = ""
 
-    def place(self, line: int, owner: str | None, label: str) -> int:
-        """The label's place in the list of its line's phases."""
+    def place(self, line: int, owner: str | None, cells: list[str]) -> int:
+        """The place of the row's label in the list of its line's phases."""
+        label = cells[self._position] if self._position < len(cells) else ""
+        # A tag may be written only above its rows. An empty phase is a label like any other.
+        self._label = label = label if label or self._are_phases else self._label
+        if not label and not self._are_phases:
+            return 0
         places = self._places[owner]
         if label not in places:
             first = next(iter(places), label)
             if not (self._are_phases or first == label or self._is_other_phase(first, label)):
                 expected = f"only {quoted(first)}; {self._advice}or export a file for each"
-                self._rows.refuse(line, self._name, label, expected)
+                self._rows.refuse(line, self.name, label, expected)
             places[label] = min(len(places), MAX_PHASES - 1)
         return places[label]
 
     def described(self) -> list[str]:
         labels = list(next(iter(self._places.values()), ()))[:MAX_PHASES]
         listed = ", ".join(map(quoted, labels))
-        sentence = f"The rows of {listed} in {self._name!r} are phases, and the largest counts."
+        sentence = f"The rows of {listed} in {self.name!r} are phases, and the largest counts."
         return [sentence] if len(labels) > 1 else []
 
     def _is_other_phase(self, first: str, other: str) -> bool:

@@ -59,6 +59,7 @@ def test_a_phase_beside_the_mapped_one_brings_a_warning(read):
     ("column", "labels", "mapped"),
     [
         ("Phase", ("red", "blue"), {}),
+        ("Phase", ("A", ""), {}),
         ("Leiter", ("R", "S"), {"phase": "Leiter"}),
         ("Tag", ("F7_I_L1", "F7_I_L3"), {}),
         ("Path", ("bay2/Ia/mag", "bay2/Ic/mag"), {}),
