@@ -8,6 +8,7 @@ from dlr.routes.geometry import Point
 MAX_BYTES = 16 << 20
 MAX_POINTS = 50_000
 MAX_NESTING = 64
+MAX_ELEMENTS = 500_000
 ELEVATIONS_M = (-500, 9000)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import orjson
 
-from dlr.routes.drawing import MAX_NESTING, Drawing, RouteError, Shape, too_deep
+from dlr.routes.drawing import MAX_ELEMENTS, MAX_NESTING, Drawing, RouteError, Shape, too_deep
 from dlr.routes.geometry import Point
 
 NAME_KEYS = ("name", "ref", "line")
@@ -15,6 +15,11 @@ _DEGREES_CRS = re.compile(r"CRS:?84|\b(?:4326|4979|4258|4269|4617|4283|7844)\b",
 
 
 def read_geojson(text: str) -> Drawing:
+    # Counted before they are built, which takes a hundred bytes for each.
+    if text.count("[") + text.count("{") > MAX_ELEMENTS:
+        raise RouteError(
+            f"has more than the limit of {MAX_ELEMENTS} lists and objects, nested or not"
+        )
     try:
         document = orjson.loads(text)
     except orjson.JSONDecodeError as error:
@@ -60,6 +65,8 @@ def _add(drawing: Drawing, item: Any, names: tuple[str, ...]) -> None:
                 drawing.towers.append(Shape(names, [_point(drawing, part)]))
             elif points := [_point(drawing, each) for each in _list(part, "positions")]:
                 drawing.lines.append(Shape(names, points))
+    elif kind not in ("Feature", "Polygon", "MultiPolygon"):
+        raise RouteError(f"got the type {_shown(kind)}, expected one of GeoJSON's, as LineString")
 
 
 def _names(feature: dict[str, Any]) -> tuple[str, ...]:

@@ -5,10 +5,17 @@ import zipfile
 from pathlib import Path
 from xml.parsers import expat
 
-from dlr.routes.drawing import MAX_BYTES, MAX_NESTING, Drawing, RouteError, Shape, too_deep
+from dlr.routes.drawing import (
+    MAX_BYTES,
+    MAX_ELEMENTS,
+    MAX_NESTING,
+    Drawing,
+    RouteError,
+    Shape,
+    too_deep,
+)
 from dlr.routes.geometry import Point
 
-MAX_ELEMENTS = 1_000_000
 # A tuple has no spaces in it, though people type them after its commas.
 _TUPLE = re.compile(r"[^\s,]++(?:\s*+,\s*+[^\s,]++)*+")
 

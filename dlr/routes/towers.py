@@ -95,7 +95,8 @@ def _column_names(file: OpenedFile) -> list[str]:
 def _angle_deg(row: Row, column: str) -> float | None:
     text = " ".join(unicodedata.normalize("NFKC", row.text(column) or "").casefold().split())
     with suppress(ValueError):
-        return float(text)
+        if math.isfinite(plain := float(text)):
+            return plain
     if match := _ANGLE.fullmatch(text):
         parts = (match[key] or "0" for key in ("degrees", "minutes", "seconds"))
         degrees, minutes, seconds = (float(each.replace(",", ".")) for each in parts)

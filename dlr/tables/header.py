@@ -10,6 +10,7 @@ from itertools import islice
 from dlr.base.errors import Fault, suggestion
 
 MAX_ROWS_ABOVE_HEADER = 100
+MAX_COLUMNS_SEARCHED = 16_384  # as many as a spreadsheet has
 MIN_TYPO_SIMILARITY = 0.8
 MAX_TYPO_LETTERS = 4
 
@@ -25,7 +26,7 @@ def find_header(records: Iterable[tuple[int, list[str]]], known: Collection[str]
     """The first of the top rows that names the most known columns; None if there are no rows."""
     keys = set(map(normalised, known))
     candidates = (
-        Header(line, cells, len(keys.intersection(map(normalised, cells))))
+        Header(line, cells, len(keys.intersection(map(normalised, cells[:MAX_COLUMNS_SEARCHED]))))
         for line, cells in islice(records, MAX_ROWS_ABOVE_HEADER + 1)
     )
     return max(candidates, key=lambda header: header.known_count, default=None)
