@@ -1,12 +1,14 @@
 """Reads a survey file, which has a row for each point, into spans, and checks them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dlr.base.errors import Fault, InputError
-from dlr.tables import ReadOptions, Row, read_table
+from dlr.survey.sky import SKY_RANGES, sky_number
+from dlr.tables import OpenedFile, ReadOptions, Row
+from dlr.tables.header import column_names
 from dlr.thermal.bundle import find_bundle
 from dlr.thermal.conductor import PROPERTY_RANGES, Conductor
 from dlr.thermal.sag import weight_n_m_mm2
@@ -37,9 +39,11 @@ POINT_RANGES = {
 COLUMNS = ("span", "conductor", *SPAN_RANGES, *BOOLEAN_COLUMNS, *POINT_RANGES, "obstacle")
 REQUIRED_COLUMNS = ("span", "conductor", *ENDS_COLUMNS, *POINT_RANGES)
 # A wire that hung this low when colder hangs lower when hot, so the colder reading is the safe one.
-CAUTIOUS_CHOICE = {
+CAUTIOUS_CHOICE: dict[str, Callable[[float, float], float]] = {
     **dict.fromkeys(("temperature_c", "current_a", "air_temperature_c", "solar_flux_wm2"), min),
     **dict.fromkeys(("wind_speed_ms", "attack_angle_deg", "populated"), max),
+    "sky": min,
+    "latitude": lambda one, other: max(one, other, key=abs),
 }
 """The span's columns that may differ from point to point, and which value then counts."""
 MEASURING_TOLERANCE_M = 0.2
@@ -76,6 +80,7 @@ class RawSpan:
     values: dict[str, float] = field(default_factory=dict)
     varying: dict[str, None] = field(default_factory=dict)
     """The columns whose value differs between the rows, in order."""
+    unknown_sky: str = ""
     points: list[Point] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
@@ -94,7 +99,12 @@ class RawSurvey:
 def read_survey(
     path: Path | str, conductor_named: Callable[[str], Conductor], options: ReadOptions | None
 ) -> RawSurvey:
-    table = read_table(path, COLUMNS, required=REQUIRED_COLUMNS, keep_unknown=True, options=options)
+    file = OpenedFile(path, COLUMNS, options or ReadOptions())
+    # Without a sky these are the user's own columns, such as the coordinates of towers.
+    present = column_names(file.header, ("sky", *SKY_RANGES))
+    of_sky = [column for column in ("sky", *SKY_RANGES) if {column, "sky"} <= set(present)]
+    known = (*COLUMNS, *of_sky)
+    table = file.by_header(known, REQUIRED_COLUMNS, keep_unknown=True, unread=())
     spans: dict[str, RawSpan] = {}
     faults: list[Fault] = []
     try:
@@ -104,14 +114,14 @@ def read_survey(
                 continue
             span = spans.setdefault(name, RawSpan(name, row.place))
             _read_conductor(row, span, conductor_named)
-            _read_span_values(row, span)
+            _read_span_values(row, span, of_sky)
             numbers = {key: _number(row, key, *bounds) for key, bounds in POINT_RANGES.items()}
             span.points.append(Point(row.place, row.text("obstacle") or "", **numbers))
     except InputError as error:
         faults = list(error.faults)
     if not spans:
         raise InputError(*faults or [Fault("", "has a header but no rows", str(path))])
-    unread = [column for column in table.columns if column not in COLUMNS]
+    unread = [column for column in table.columns if column not in known]
     return RawSurvey(list(spans.values()), unread, faults)
 
 
@@ -130,12 +140,18 @@ def _read_conductor(row: Row, span: RawSpan, named: Callable[[str], Conductor]) 
         row.refuse("conductor", f"a bundle of {earlier:g}, as above in span {span.name!r}")
 
 
-def _read_span_values(row: Row, span: RawSpan) -> None:
-    given = {column: _number(row, column, *bounds) for column, bounds in SPAN_RANGES.items()}
+def _read_span_values(row: Row, span: RawSpan, of_sky: Sequence[str]) -> None:
+    ranges = SPAN_RANGES | {key: SKY_RANGES[key] for key in of_sky if key in SKY_RANGES}
+    given = {column: _number(row, column, *bounds) for column, bounds in ranges.items()}
+    if of_sky and (word := row.text("sky")):
+        if (sky := sky_number(word)) is None:
+            span.unknown_sky = word
+        given["sky"] = sky or 0  # one that is not understood has no sun
     given |= {key: flag for key in BOOLEAN_COLUMNS if (flag := row.boolean(key)) is not None}
-    if given["subconductors"] % 1 > 0:
-        row.refuse("subconductors", "a whole number")
-        del given["subconductors"]
+    for column in ("subconductors", "month"):
+        if given.get(column, 0) % 1 > 0:
+            row.refuse(column, "a whole number")
+            del given[column]
     for column, value in given.items():
         if math.isnan(value) or value == (earlier := span.values.setdefault(column, value)):
             continue

@@ -18,6 +18,7 @@ from dlr.survey.reading import (
     check_span,
     read_survey,
 )
+from dlr.survey.sky import SKIES, sun_of_sky
 from dlr.tables import ReadOptions
 from dlr.thermal import sag
 from dlr.thermal.arrays import Floats, Indices, floats
@@ -108,10 +109,14 @@ def load_survey(
 
 def _temperature_c(span: RawSpan, warnings: list[str]) -> float:
     for column in span.varying:
-        taken = f"took {span.values[column]:g}, the most cautious"
+        value = span.values[column]
+        taken = f"took {SKIES[int(value)] if column == 'sky' else f'{value:g}'}, the most cautious"
         warnings.append(_warning(span, f"{column} differs between its rows; {taken}"))
     if "temperature_c" in span.values:
         return span.values["temperature_c"]
+    if span.unknown_sky:
+        expected = f"expected one of {', '.join(SKIES)}"
+        warnings.append(_warning(span, f"sky {span.unknown_sky!r} gives no sun; {expected}"))
     temperature_c, how = _computed_temperature_c(_conductor(span), span.values)
     if not temperature_c <= SPAN_RANGES["temperature_c"][1]:
         problem = f"got {span.values['current_a']:g}, which heats it to {temperature_c:.0f} °C"
@@ -129,6 +134,15 @@ def _computed_temperature_c(conductor: Conductor, values: Mapping[str, float]) -
     if "wind_speed_ms" not in values:
         return values["air_temperature_c"], "that of the air, as no wind_speed_ms was recorded"
     given = {column: values.get(column, coldest) for column, (coldest, _) in COLDEST_CASE.items()}
+    assumed = {column: words for column, (_, words) in COLDEST_CASE.items() if column not in values}
+    how = f"computed for {values['subconductors']:g} × {conductor.name}"
+    if "sky" in values and "solar_flux_wm2" not in values:
+        del assumed["solar_flux_wm2"]
+        given["solar_flux_wm2"], of_sun = sun_of_sky(values)
+        assumed |= of_sun
+        how += f" in {given['solar_flux_wm2']:.0f} W/m² of sun"
+    if assumed:
+        how += f", assuming {' and '.join(assumed.values())}"
     balance = HeatBalance(
         conductor,
         "sto",
@@ -140,10 +154,6 @@ def _computed_temperature_c(conductor: Conductor, values: Mapping[str, float]) -
         direct_current=bool(values["direct_current"]),
         calm_floor=True,
     )
-    assumed = [words for column, (_, words) in COLDEST_CASE.items() if column not in values]
-    how = f"computed for {values['subconductors']:g} × {conductor.name}"
-    if assumed:
-        how += f", assuming {' and '.join(assumed)}"
     return float(balance.steady_temperature(given["current_a"])), how
 
 

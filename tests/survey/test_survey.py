@@ -201,3 +201,39 @@ def test_the_configuration_loader_can_import_it():
     code = "import sys, dlr.survey; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"dlr.settings", "dlr.rating", "matplotlib", "scipy"} & set(loaded)
+
+
+UNDER_SKY = {key: value for key, value in RECORDED.items() if key != "solar_flux_wm2"}
+SUMMER = {"latitude": 53.5, "month": 6, "azimuth_deg": 90}
+"""The sun stands at 60°, where annex Г gives 999.05, 888.81 and 776.74 W/m²."""
+
+
+@pytest.mark.parametrize(
+    ("cells", "flux_wm2"),
+    [
+        (SUMMER | {"sky": "clear"}, 999.05),
+        (SUMMER | {"sky": "Облачно"}, 888.81),
+        (SUMMER | {"sky": "overcast", "month": 3}, 776.74 * 0.88),
+        (SUMMER | {"sky": "вечернее время"}, 0),
+        (SUMMER | {"sky": "clear", "solar_flux_wm2": 100}, 100),
+        ({"sky": "clear", "latitude": 53.5}, 999.05 * 0.65 * 3**0.5 / 2),
+        ({"sky": "clear", "latitude": -53.5}, 999.05 * 0.65 * 3**0.5 / 2),
+        ({"sky": "clear"}, 0),
+    ],
+)
+def test_the_sky_and_latitude_give_the_sun_and_what_is_unknown_weakens_it(survey, cells, flux_wm2):
+    expected_c = surveyed_c(survey(UNDER_SKY | {"solar_flux_wm2": flux_wm2}))
+    assert surveyed_c(survey(UNDER_SKY | cells)) == pytest.approx(expected_c, abs=0.001)
+
+
+def test_of_two_skies_the_darker_counts_and_an_unknown_one_has_no_sun(survey):
+    mixed = survey(UNDER_SKY | SUMMER | {"sky": "clear"}, obstacle(100, 0) | {"sky": "overcast"})
+    assert surveyed_c(mixed) == surveyed_c(survey(UNDER_SKY | SUMMER | {"sky": "overcast"}))
+    assert "took overcast" in mixed.warnings[0]
+    unknown = survey(UNDER_SKY | SUMMER | {"sky": "sunny"})
+    assert surveyed_c(unknown) == pytest.approx(51.42, abs=0.01)
+    assert "sky 'sunny' gives no sun" in unknown.warnings[0]
+
+
+def test_without_a_sky_a_latitude_stays_the_users_own_column(survey):
+    assert "'latitude' is not read" in survey(LEVEL | {"latitude": "55°45′"}).warnings[0]
