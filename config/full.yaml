@@ -127,7 +127,10 @@ lines:
         method: sto
         method_options: {exact_perimeter: false}
         subconductors: 1
+        shares: []                # of wires in parallel, as in `conductor: MF 100 + M 120`
+        wear_pct: 0               # of a contact wire
         length_km: 4
+        wind_along_line: true     # whatever the vane says
         height_m: 15
         terrain: obstructed
         sheltered: true
@@ -144,6 +147,7 @@ lines:
           error_k: 2
           max_age_s: 900
           speaks_for: [field]
+          wire: AC 240/32         # of wires in parallel, the one that it is on
           sources:
             - {topic: sensors/span-41, fields: {measured_temperature_c: wire.temp}}
     equipment:
@@ -157,6 +161,13 @@ lines:
         substation: South
         kind: disconnector
         admissible_a: {-20: 1200, 20: 1100, 40: 1000}   # by air temperature
+      - name: Jumper
+        substation: North
+        kind: bus_work
+        conductor: 2 x AC 300/39  # in place of amperes
+        section: field            # in whose weather it stands
+        azimuth_deg: 80
+        hot_spot_excess_k: 0
   - id: L2                        # its sections are in sections_file
     voltage_kv: 110
     static_rating_a: {-20: 780, 25: 605, 40: 490}       # or by air temperature
@@ -170,6 +181,7 @@ conductors:
     diameter_mm: 19.8
     wire_diameter_mm: 3.1
     outer_wires: 16
+    # perimeter_mm: 88             # of a profile that has no formula
     core_diameter_mm: 7.4
     # insulation_thickness_mm: 2.3   # of a covered wire
     # insulation_conductivity_w_mk: 0.4

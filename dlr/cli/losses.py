@@ -44,25 +44,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    bundle, *more = study_options.bundles_of(arguments)
+    conditions = study_options.conditions_of(arguments, [arguments.method])
+    (name, wires), *more = study_options.wires_of(arguments, conditions).items()
     if more:
         raise InputError(Fault("conductor", f"got {len(more) + 1} names, expected one"))
-    conductor = bundle.conductor
-    conditions = study_options.conditions_of(arguments, [arguments.method]).for_bundle(bundle)
-    balance = conditions.balance(conductor, arguments.method, arguments.air_temperature_c)
-    losses = steady_losses(balance, arguments.current_a, arguments.length_km)
-    if losses.conductor_temperature_c >= RUNAWAY_TEMPERATURE_C:
+    balances = [wire.balance(arguments.method, arguments.air_temperature_c) for wire in wires]
+    losses = [steady_losses(each, arguments.current_a, arguments.length_km) for each in balances]
+    hottest_c = max(each.conductor_temperature_c for each in losses)
+    if hottest_c >= RUNAWAY_TEMPERATURE_C:
         problem = f"got {arguments.current_a:g}, expected a current that does not melt the wire"
         raise InputError(Fault("--current-a", problem))
     log.info("computed for %s", conditions.weather_in_words())
-    if losses.conductor_temperature_c > (limit_c := conditions.limits(conductor).admissible_c):
-        log.warning("this mean load heats the wire beyond its admissible %g °C", limit_c)
+    for wire, own in zip(wires, losses, strict=True):
+        if own.conductor_temperature_c > (limit_c := wire.limits.admissible_c):
+            log.warning("this mean load heats %s beyond its admissible %g °C", wire.label, limit_c)
+    losses_kw = sum(each.losses_kw for each in losses)
     factors = {key: getattr(arguments, key) for key in FACTORS}
     row: dict[str, Cell] = {
-        "conductor": bundle.name,
-        "conductor_temperature_c": float(rounded_up(losses.conductor_temperature_c, 2)),
-        "losses_kw": round(losses.losses_kw, 3),
-        "energy_kwh": round(energy_kwh(losses.losses_kw, arguments.hours, **factors), 2),
+        "conductor": name,
+        "conductor_temperature_c": float(rounded_up(hottest_c, 2)),
+        "losses_kw": round(losses_kw, 3),
+        "energy_kwh": round(energy_kwh(losses_kw, arguments.hours, **factors), 2),
     }
     write_columns({column: [cell] for column, cell in row.items()}, arguments.format)
     return 0

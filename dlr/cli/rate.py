@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from dlr.base.errors import Fault, InputError
 from dlr.cli import study_options
@@ -18,7 +18,7 @@ from dlr.cli.output import JSON_NUMBER, Cell, Numeral, add_format_option, write_
 from dlr.cli.table_options import add_table_options, read_options
 from dlr.studies.cases import columns, remarks
 from dlr.studies.cases.columns import (
-    RESULT_COLUMNS,
+    ALL_RESULTS,
     ROUNDED_UP,
     STANDARD_HEIGHT_M,
     Kind,
@@ -32,7 +32,6 @@ from dlr.studies.results import rounded_down, rounded_up
 from dlr.tables import ReadOptions
 from dlr.tables.numbers import parse_boolean
 from dlr.tables.times import TimeParser
-from dlr.thermal.arrays import Floats
 from dlr.thermal.methods import DEFAULT_METHOD, method_names
 
 log = logging.getLogger(__name__)
@@ -74,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         log.info("%s", note)
     for warning in remarks.warnings(cases, results):
         log.warning("%s", warning)
-    kept = [column for column in cases.written or flags if column not in RESULT_COLUMNS]
+    kept = [column for column in cases.written or flags if column not in ALL_RESULTS]
     write_columns(
         {column: _input_cells(cases, column) for column in kept}
         | {column: _result_cells(column, values) for column, values in results.items()},
@@ -101,8 +100,10 @@ def _is_file(word: str) -> bool:
     return exists or bool(re.search(r"\.[a-zA-Z]+$", word))
 
 
-def _result_cells(column: str, values: Floats) -> Sequence[Cell]:
+def _result_cells(column: str, values: NDArray[Any]) -> Sequence[Cell]:
     """A result column, rounded to the safe side: temperatures up, ratings and times down."""
+    if values.dtype.kind == "U":
+        return [text or None for text in values.tolist()]
     rounded = rounded_up if column in ROUNDED_UP else rounded_down
     cells: list[Cell] = rounded(values, 2).tolist()
     return cells

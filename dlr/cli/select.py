@@ -12,6 +12,7 @@ from dlr.cli.study_options import AIR_RANGE_C, add_number_option
 from dlr.studies.design import (
     Candidate,
     Conditions,
+    Wire,
     family_of,
     pue_ratings,
     rate_candidate,
@@ -127,8 +128,8 @@ def _pue_columns(
     chosen: Sequence[Candidate], arguments: argparse.Namespace, conditions: Conditions
 ) -> Columns:
     study_options.warn_of_missing_pue(each.conductor for each in chosen)
-    case = (arguments.method, arguments.air_temperature_c, conditions)
-    rated = [pue_ratings(each.conductor, *case) for each in chosen]
+    wires = [Wire(each.conductor.name, each.conductor, conditions) for each in chosen]
+    rated = [pue_ratings([each], arguments.method, arguments.air_temperature_c) for each in wires]
     return {
         "pue_current_a": list(rounded_down([each.pue_current_a for each in rated], 2)),
         "pue_temperature_c": list(rounded_up([each.pue_temperature_c for each in rated], 2)),

@@ -13,13 +13,22 @@ from dlr.base.errors import Fault, InputError
 from dlr.catalogue.pue import pue_current_a
 from dlr.cli.options import file_ending_in
 from dlr.cli.output import add_format_option
-from dlr.studies.cases.columns import COLUMN_HELP, RANGES, Kind, methods_with_option, option_columns
+from dlr.studies.cases.columns import (
+    COLUMN_HELP,
+    PROPERTIES_OF_ALL_WIRES,
+    RANGES,
+    Kind,
+    methods_with_option,
+    option_columns,
+)
 from dlr.studies.cases.inputs import flag_of
-from dlr.studies.design import Conditions
-from dlr.thermal.bundle import MAX_SUBCONDUCTORS, Bundle, find_bundle
+from dlr.studies.cases.wires import parsed_shares
+from dlr.studies.design import Conditions, Wire, strung
+from dlr.thermal.bundle import MAX_SUBCONDUCTORS, Bundle
 from dlr.thermal.conductor import PROPERTY_RANGES, Conductor
 from dlr.thermal.limits import EMERGENCY_TEMPERATURE_C
 from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
+from dlr.thermal.parallel import find_wires
 
 log = logging.getLogger(__name__)
 
@@ -39,12 +48,6 @@ SOMETIMES_IGNORED = (
     "azimuth_deg",
     "month",
     "pressure_hpa",
-)
-PROPERTY_FLAGS = (
-    "emissivity",
-    "absorptivity",
-    "admissible_temperature_c",
-    "emergency_temperature_c",
 )
 
 
@@ -128,25 +131,40 @@ def add_conductor_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--conductor", action="append", default=[], metavar="NAME", help="the same as CONDUCTOR"
     )
+    parser.add_argument("--shares", default="", metavar="TEXT", help=COLUMN_HELP["shares"])
+    add_number_option(
+        parser, "--wear-pct", RANGES["wear_pct"], COLUMN_HELP["wear_pct"], default=0.0
+    )
 
 
-def bundles_of(arguments: argparse.Namespace) -> list[Bundle]:
-    """The conductors and bundles that the command names; at least one."""
-    find, found, faults = conductor_finder(arguments), [], list[Fault]()
+def wires_of(arguments: argparse.Namespace, conditions: Conditions) -> dict[str, list[Wire]]:
+    """The wires of each conductor that the command names; at least one."""
+    find, found, faults = conductor_finder(arguments), {}, list[Fault]()
     for name in (*arguments.names, *arguments.conductor):
         try:
-            found.append(find_bundle(name, find))
+            bundles = find_wires(name, find)
+            _check_count(bundles, arguments.subconductors)
+            shares = parsed_shares(arguments.shares)
+            wires = strung(bundles, conditions, shares, arguments.wear_pct)
+            found[" + ".join(each.name for each in bundles)] = wires
         except InputError as error:
-            faults += error.faults
-    faults += [
-        Fault("--subconductors", f"got {arguments.subconductors}, but {each.name!r} has its own")
-        for each in found
-        if each.subconductors and arguments.subconductors not in (None, each.subconductors)
-    ]
+            faults += [
+                replace(fault, key=flag_of(fault.key)) if fault.key != "conductor" else fault
+                for fault in error.faults
+            ]
     if faults or not found:
         missing = Fault("conductor", f"got nothing, expected {COLUMN_HELP['conductor']}")
-        raise InputError(*faults or [missing])
+        raise InputError(*dict.fromkeys(faults or [missing]))
     return found
+
+
+def _check_count(bundles: Sequence[Bundle], given: int | None) -> None:
+    first, *others = bundles
+    if others and given not in (None, 1):
+        expected = "expected each wire's count in its name, as in 2 x MF 100 + M 120"
+        raise InputError(Fault("subconductors", f"got {given}, {expected}"))
+    if not others and first.subconductors and given not in (None, first.subconductors):
+        raise InputError(Fault("subconductors", f"got {given}, but {first.name!r} has its own"))
 
 
 def add_pue_option(parser: argparse.ArgumentParser) -> None:
@@ -176,7 +194,7 @@ def add_condition_flags(parser: argparse.ArgumentParser) -> None:
 
     wire = parser.add_argument_group("the conductor")
     add_circuit_flags(wire)
-    for key in PROPERTY_FLAGS:
+    for key in PROPERTIES_OF_ALL_WIRES:
         add_number_option(wire, flag_of(key), PROPERTY_RANGES[key])
     for key in ("hot_spot_excess_k", "clearance_temperature_c"):
         add_number_option(wire, flag_of(key), RANGES[key], COLUMN_HELP[key])
@@ -219,7 +237,7 @@ def conditions_of(arguments: argparse.Namespace, methods: Sequence[str]) -> Cond
         raise InputError(*dict.fromkeys(faults))
     conditions = Conditions(
         **{each.name: given[each.name] for each in fields(Conditions) if each.name in given},
-        properties={key: given[key] for key in PROPERTY_FLAGS if key in given},
+        properties={key: given[key] for key in PROPERTIES_OF_ALL_WIRES if key in given},
         options=options,
     )
     for warning in _ineffective_flag_warnings(conditions, methods):

@@ -15,18 +15,17 @@ from dlr.cli.study_options import AIR_RANGE_C, MAX_PLOTTED, add_number_option
 from dlr.studies.cases.inputs import flag_of
 from dlr.studies.design import (
     OVERLOAD_FACTORS,
-    Conditions,
     HeatingTimes,
     PueRatings,
     Ratings,
+    Wire,
     heating_times,
+    limiting_wires,
     pue_ratings,
     rating_table,
 )
 from dlr.studies.results import rounded_down, rounded_up
 from dlr.thermal.arrays import Floats, floats
-from dlr.thermal.bundle import Bundle
-from dlr.thermal.conductor import Conductor
 from dlr.thermal.methods import DEFAULT_METHOD, method_named, method_names
 
 log = logging.getLogger(__name__)
@@ -69,10 +68,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     methods = _methods(arguments.method or [DEFAULT_METHOD])
     conditions = study_options.conditions_of(arguments, methods)
-    bundles, air_c = study_options.bundles_of(arguments), _air_temperatures_c(arguments)
+    wires, air_c = study_options.wires_of(arguments, conditions), _air_temperatures_c(arguments)
     if arguments.pue and arguments.heating_times:
         raise InputError(Fault("--pue", "expected either it or --heating-times"))
-    panels = len(bundles) * (len(methods) if arguments.heating_times else 1)
+    panels = len(wires) * (len(methods) if arguments.heating_times else 1)
     if arguments.plot and panels > MAX_PLOTTED:
         raise InputError(Fault("--plot", f"got {panels} tables, expected at most {MAX_PLOTTED}"))
     weather = conditions.weather_in_words()
@@ -80,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
     caption = f"Rated for {bundle}{weather}"
 
     if arguments.heating_times:
-        times = _tables(heating_times, bundles, methods, air_c, conditions)
+        times = _tables(heating_times, wires, methods, air_c)
         keys = {"air_temperature_c": air_c[:, np.newaxis], "overload_factor": OVERLOAD_FACTORS}
         columns = _key_columns(keys, times) | _result_columns(times)
         if arguments.plot:
@@ -88,13 +87,16 @@ def run(arguments: argparse.Namespace) -> int:
 
             plot_heating_times(arguments.plot, air_c, times, caption)
     else:
-        currents = _tables(rating_table, bundles, methods, air_c, conditions)
+        currents = _tables(rating_table, wires, methods, air_c)
         columns = _key_columns({"air_temperature_c": air_c}, currents) | _result_columns(currents)
         if arguments.pue:
-            study_options.warn_of_missing_pue(each.conductor for each in bundles)
-            by_pue = _tables(pue_ratings, bundles, methods, air_c, conditions)
+            study_options.warn_of_missing_pue(
+                each.conductor for own in wires.values() for each in own
+            )
+            by_pue = _tables(pue_ratings, wires, methods, air_c)
             columns |= _result_columns(by_pue)
             _add_pue_curves(currents, by_pue)
+        columns |= _limiting_wire_columns(wires, methods, air_c)
         if arguments.plot:
             from dlr.studies.plots import plot_ratings
 
@@ -131,26 +133,36 @@ def _air_temperatures_c(arguments: argparse.Namespace) -> Floats:
 
 
 def _tables(
-    tabulate: Callable[[Conductor, str, Floats, Conditions], Table],
-    bundles: Sequence[Bundle],
+    tabulate: Callable[[Sequence[Wire], str, Floats], Table],
+    wires: Mapping[str, Sequence[Wire]],
     methods: Sequence[str],
     air_c: Floats,
-    conditions: Conditions,
 ) -> dict[str, dict[str, Table]]:
     """Computes a table for each conductor and, within it, each method."""
-    tables: dict[str, dict[str, Table]] = {bundle.name: {} for bundle in bundles}
+    tables: dict[str, dict[str, Table]] = {name: {} for name in wires}
     faults: list[Fault] = []
-    for bundle in bundles:
-        own = conditions.for_bundle(bundle)
+    for name, own in wires.items():
         for method in methods:
             try:
-                tables[bundle.name][method] = tabulate(bundle.conductor, method, air_c, own)
+                tables[name][method] = tabulate(own, method, air_c)
             except InputError as error:
-                place = f"{bundle.name} by {method}"
-                faults += [replace(fault, place=place) for fault in error.faults]
+                faults += [replace(fault, place=f"{name} by {method}") for fault in error.faults]
     if faults:
         raise InputError(*faults)
     return tables
+
+
+def _limiting_wire_columns(
+    wires: Mapping[str, Sequence[Wire]], methods: Sequence[str], air_c: Floats
+) -> dict[str, list[Cell]]:
+    if all(len(own) == 1 for own in wires.values()):
+        return {}
+    return {
+        f"{method.replace('-', '_')}_limiting_wire" if methods[1:] else "limiting_wire": [
+            label for own in wires.values() for label in limiting_wires(own, method, air_c).tolist()
+        ]
+        for method in methods
+    }
 
 
 def _key_columns(keys: Mapping[str, Floats], names: Collection[str]) -> dict[str, list[Cell]]:

@@ -1,7 +1,10 @@
-"""The current that keeps ice off each section."""
+"""The range of currents that keep ice off each section."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from dlr.rating.balance import FleetBalance
 from dlr.rating.fleet import Fleet
 from dlr.rating.readings import AIR, MEAN, SPEED, StationReadings
 from dlr.rating.wind import SIN4_WEIGHTS, attack_angle_deg, mean_fourth_power
@@ -10,7 +13,31 @@ from dlr.thermal.arrays import Floats, known_or
 from dlr.thermal.method import Weather
 
 
-def anti_icing_current_a(fleet: Fleet, readings: StationReadings) -> Floats:
+class AntiIcing(NamedTuple):
+    """By time and section; NaN outside icing weather."""
+
+    current_a: Floats
+    limit_a: Floats
+
+
+def anti_icing(fleet: Fleet, readings: StationReadings, rated: FleetBalance) -> AntiIcing:
+    """The limit errs low, so it takes the weather of the ratings and never exceeds them.
+
+    Bus work can lower the limit. Ours: it asks for no current, as it hangs in short spans.
+    """
+    sections, least_a = fleet.sections, _least_current_a(fleet, readings)
+    if not (is_icing := ~np.isnan(least_a)).any():
+        return AntiIcing(least_a, least_a)
+    limit_a = icing.anti_icing_limit_a(
+        sections.span, rated.weather, sections.admissible_temperature_c
+    )
+    return AntiIcing(
+        np.where(sections.is_bus_work, np.nan, least_a),
+        np.where(is_icing, np.minimum(limit_a, rated.admissible_current_a), np.nan),
+    )
+
+
+def _least_current_a(fleet: Fleet, readings: StationReadings) -> Floats:
     """By time and section, the most that the weather at any of its stations needs.
 
     Here too little current is the danger, so the guesses that are safe for a rating are not. With

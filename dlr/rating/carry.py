@@ -8,6 +8,7 @@ import numpy as np
 
 from dlr.rating.fleet import Fleet
 from dlr.rating.state import Allowance, Past, SectionState, SensorRecord, State
+from dlr.settings.grid import Section
 from dlr.thermal.arrays import Floats, Indices, Rows, known_or
 from dlr.thermal.limits import OVERLOAD_ALLOWANCE_S
 
@@ -21,30 +22,34 @@ class ElementIds:
     lines: list[str]
     sections: list[str]
     wires: list[str]
-    """For each section, its conductor and bundle."""
+    """For each section, its conductor and bundle, and any share and wear."""
     equipment: list[str]
     sensors: list[str]
     """The section of each."""
 
     @classmethod
     def of(cls, fleet: Fleet) -> Self:
-        lines = fleet.lines.configured
-        conductor, bundle = fleet.sections.span.conductor, fleet.sections.span.subconductors
-        sections = [f"{line.id}\n{section.id}" for line in lines for section in line.sections]
+        lines, rows, pieces = fleet.lines.ids, fleet.sections, fleet.equipment
+        of_rows = zip(rows.line.tolist(), rows.ids, strict=True)
+        sections = [f"{lines[line]}\n{id_}" for line, id_ in of_rows]
+        names = rows.span.conductor.name.tolist()
         return cls(
-            fleet.lines.ids,
+            lines,
             sections,
+            list(map(_wire_id, rows.configured, names, rows.share.tolist())),
             [
-                f"{n:g}×{name}"
-                for n, name in zip(bundle.tolist(), conductor.name.tolist(), strict=True)
-            ],
-            [
-                f"{line.id}\n{e.substation or ''}\n{e.name}"
-                for line in lines
-                for e in line.equipment
+                f"{lines[line]}\n{piece.substation or ''}\n{piece.name}"
+                for line, piece in zip(pieces.line.tolist(), pieces.configured, strict=True)
             ],
             [sections[row] for row in fleet.sensors.section.tolist()],
         )
+
+
+def _wire_id(section: Section, conductor: str, share: float) -> str:
+    bundle = f"{section.subconductors}×{conductor}"
+    if share == 1 and not section.wear_pct:
+        return bundle
+    return f"{bundle}, share {share:.4f}, wear {section.wear_pct:g}"
 
 
 def carried(state: State, old: ElementIds, fleet: Fleet, new: ElementIds, initial: State) -> State:

@@ -1,11 +1,11 @@
 """Substation equipment as arrays: ratings by air temperature."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dlr.settings.grid import Equipment, Line
+from dlr.settings.wires import equipment_labels
 from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.limits import RIGID_BUS_EMERGENCY_FACTOR
 
@@ -41,18 +41,25 @@ class RatingCurves:
 
 
 class FleetEquipment:
-    """The equipment as arrays, line after line."""
+    """The equipment that is rated in amperes, as arrays, line after line.
+
+    Bus work that is rated from its conductor is among the sections.
+    """
 
     def __init__(self, lines: Sequence[Line]) -> None:
-        pieces = [piece for line in lines for piece in line.equipment]
-        self.line = np.array(
-            [row for row, line in enumerate(lines) for _ in line.equipment], dtype=np.intp
-        )
+        rated = [
+            (row, piece, label)
+            for row, line in enumerate(lines)
+            for piece, label in zip(line.equipment, equipment_labels(line), strict=True)
+            if not piece.conductor
+        ]
+        self.configured = pieces = [piece for _, piece, _ in rated]
+        self.line = np.array([row for row, _, _ in rated], dtype=np.intp)
         self.equipped_lines, self.first_piece = np.unique(self.line, return_index=True)
-        self.labels = [label for line in lines for label in _labels(line)]
+        self.labels = [label for _, _, label in rated]
         self.emergency_duration_s = floats([piece.emergency_duration_s for piece in pieces])
-        self._admissible_a = RatingCurves([piece.admissible_a for piece in pieces])
-        self._emergency_a = RatingCurves([p.emergency_a or p.admissible_a for p in pieces])
+        self._admissible_a = RatingCurves([piece.admissible_a or 0.0 for piece in pieces])
+        self._emergency_a = RatingCurves([p.emergency_a or p.admissible_a or 0.0 for p in pieces])
         self._emergency_factor = floats([_emergency_factor(piece) for piece in pieces])
 
     def rows_of(self, line: int) -> slice:
@@ -67,14 +74,3 @@ class FleetEquipment:
 def _emergency_factor(piece: Equipment) -> float:
     unrated_bus = piece.kind == "bus" and piece.emergency_a is None
     return RIGID_BUS_EMERGENCY_FACTOR if unrated_bus else 1.0
-
-
-def _labels(line: Line) -> list[str]:
-    """Each piece's name, after its substation's where the name alone would be ambiguous."""
-    if not line.equipment:
-        return []
-    uses = Counter([piece.name for piece in line.equipment] + [each.id for each in line.sections])
-    return [
-        f"{piece.substation or piece.kind}/{piece.name}" if uses[piece.name] > 1 else piece.name
-        for piece in line.equipment
-    ]

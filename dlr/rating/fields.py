@@ -168,6 +168,7 @@ FIELDS = (
         value=lambda _, own: Texts(own.sensor_state, SENSOR_STATES),
         choices=[each for each in SENSOR_STATES if each],
     ),
+    Field("anti_icing_limit_a", Level.WIRE, "The most that may flow to keep ice off", np.fmin),
 )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dlr.rating.equipment import FleetEquipment, RatingCurves
 from dlr.settings import Settings
 from dlr.settings.grid import Line, Section, Sensor
+from dlr.settings.wires import Wire, wires_of
 from dlr.survey import Survey
 from dlr.thermal import sag
 from dlr.thermal.arrays import Floats, Indices, floats, known_or
@@ -17,6 +18,7 @@ from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import limit_temperatures
 from dlr.thermal.method import Method, Options, Span
 from dlr.thermal.methods import method_named
+from dlr.thermal.parallel import worn
 from dlr.thermal.sun import Site
 from dlr.thermal.wind import height_factor
 
@@ -100,12 +102,23 @@ class FleetStations:
 
 
 class FleetSections:
-    """The sections as arrays, line after line."""
+    """The sections as arrays, line after line.
+
+    A row is a wire (`dlr.settings.wires`): a catenary has several, and bus work may have one.
+    """
 
     def __init__(self, settings: Settings, lines: Sequence[Line]) -> None:
-        sections = [section for line in lines for section in line.sections]
+        of_lines = [wires_of(settings, line) for line in lines]
+        self.configured = sections = [section for own in of_lines for section in own]
         self.ids = [section.id for section in sections]
-        self.line = np.repeat(np.arange(len(lines)), _section_counts(lines))
+        self.line = np.repeat(np.arange(len(lines)), np.array(list(map(len, of_lines)), np.intp))
+        with_lines = [
+            (line, each) for line, own in zip(lines, of_lines, strict=True) for each in own
+        ]
+        self.share, self.is_bus_work = np.ones(len(sections)), np.zeros(len(sections), dtype=bool)
+        for row, wire in enumerate(sections):
+            if type(wire) is Wire:
+                self.share[row], self.is_bus_work[row] = wire.share, wire.bus_work is not None
 
         # Most sections share their stations with others, so weather is merged once for each set.
         station_sets, self.station_set = _distinct([section.stations for section in sections])
@@ -122,6 +135,7 @@ class FleetSections:
 
         self.length_km = _column(sections, "length_km")
         self.azimuth_deg = _column(sections, "azimuth_deg")
+        self.wind_along_line = _column(sections, "wind_along_line") > 0
         self.site = Site(
             _column(sections, "latitude"),
             _column(sections, "longitude"),
@@ -140,9 +154,10 @@ class FleetSections:
             _column(sections, "subconductors"),
             self.site.elevation_m,
             np.array([line.direct_current for line in lines], dtype=bool)[self.line],
+            self.share,
         )
         self.surveys = FleetSurveys(
-            [settings.survey_of(line, section) for line in lines for section in line.sections]
+            [settings.survey_of(line, section) for line, section in with_lines]
         )
         self.clearance_temperature_c = np.fmin(
             _column(sections, "clearance_temperature_c"), self.surveys.clearance_temperature_c
@@ -156,9 +171,7 @@ class FleetSections:
         self.admissible_temperature_c = limits.admissible_c
         self.emergency_temperature_c = limits.emergency_c
         self.material_temperature_c = limits.material_c
-        self.methods = [
-            settings.method_of(line, section) for line in lines for section in line.sections
-        ]
+        self.methods = [settings.method_of(line, section) for line, section in with_lines]
         self.groups = list(self._method_groups(sections))
         self.wires = Wires(self.groups, limits.admissible_c, limits.emergency_c)
         self.group_of, self.place_in_group = np.zeros((2, len(sections)), dtype=np.intp)
@@ -200,7 +213,9 @@ class FleetLinks:
         for group in sections.groups:
             calm_below_ms[group.rows] = group.method.calm_below_ms
         self.calm_below_ms = calm_below_ms[self.section]
-        twice = 2 * np.radians(sections.azimuth_deg[self.section])
+        # With no azimuth a vane tells nothing, so the wind is along the line (STO section 8).
+        azimuth_deg = np.where(sections.wind_along_line, np.nan, sections.azimuth_deg)
+        twice = 2 * np.radians(azimuth_deg[self.section])
         harmonics = [f(n * twice) for n in (1, 2) for f in (np.cos, np.sin)]
         self.harmonics = np.stack(harmonics, axis=-1)
         """As `StationReadings.wind_harmonics`, of the line's azimuth."""
@@ -209,23 +224,19 @@ class FleetLinks:
 class FleetSensors:
     """The conductor sensors as arrays, in the order of their sections."""
 
-    def __init__(self, lines: Sequence[Line], first_section: Indices, wires: Wires) -> None:
-        sensors: list[Sensor] = []
-        rows, pairs = [], []
-        for line, first in zip(lines, first_section.tolist(), strict=True):
-            if not any(section.sensor for section in line.sections):
-                continue
-            row_of = {section.id: row for row, section in enumerate(line.sections, first)}
-            for section in line.sections:
-                if sensor := section.sensor:
-                    ids = (section.id, *sensor.speaks_for)
-                    pairs += [(len(sensors), row_of[each]) for each in ids]
-                    sensors.append(sensor)
-                    rows.append(row_of[section.id])
-        self.section: Indices = np.array(rows, dtype=np.intp)
+    def __init__(self, sections: FleetSections, lines: "FleetLines") -> None:
+        configured, wires = sections.configured, sections.wires
+        by_row = {row: each.sensor for row, each in enumerate(configured) if each.sensor}
+        sensors, pairs = list(by_row.values()), []
+        for number, (row, sensor) in enumerate(by_row.items()):
+            ids = {_part_of(configured[row]), *sensor.speaks_for}
+            rows = lines.section_rows(sections.line[row])
+            of_line = enumerate(configured[rows], rows.start)
+            pairs += [(number, other) for other, each in of_line if _part_of(each) in ids]
+        self.section: Indices = np.array(list(by_row), dtype=np.intp)
         self.error_k, self.max_age_s = _column(sensors, "error_k"), _column(sensors, "max_age_s")
         self.speaker, self.spoken_for = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
-        """Pairs of a sensor and a section that it corrects, its own included."""
+        """Pairs of a sensor and a section that it corrects, its own wires included."""
         self.corrected: Indices = np.unique(self.spoken_for)
         self.wires, self.corrected_wires = wires.part(self.section), wires.part(self.corrected)
 
@@ -233,11 +244,11 @@ class FleetSensors:
 class FleetLines:
     """The lines as arrays."""
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[Line], line_of_section: Indices) -> None:
         self.configured = lines
         self.ids = [line.id for line in lines]
         self.row_of = {line_id: row for row, line_id in enumerate(self.ids)}
-        counts = _section_counts(lines)
+        counts = np.bincount(line_of_section, minlength=len(lines))
         self.first_section = np.cumsum(counts) - counts
         self._end_section = np.cumsum(counts)
         self.voltage_kv = _column(lines, "voltage_kv")
@@ -257,13 +268,13 @@ class Fleet:
         self.fallback, self.firm = settings.fallback, settings.firm
         self.short_term_minutes = settings.short_term_minutes
         self.stations = FleetStations(settings)
-        self.lines = FleetLines(lines)
         self.sections = FleetSections(settings, lines)
+        self.lines = FleetLines(lines, self.sections.line)
         self.firm_wires = [wires := self.sections.wires]
         """The sections by each method that the firm ratings hold for."""
         if self.firm.method and set(self.sections.methods) != {self.firm.method}:
             self.firm_wires.append(wires.by_method(method_named(self.firm.method)))
-        self.sensors = FleetSensors(lines, self.lines.first_section, wires)
+        self.sensors = FleetSensors(self.sections, self.lines)
         self.links = FleetLinks(self.sections, self.stations)
         self.equipment = FleetEquipment(lines)
         self.element_labels = self.sections.ids + self.equipment.labels
@@ -307,8 +318,8 @@ def _option_columns(sections: Sequence[Section]) -> dict[str, list[Any]]:
     return columns
 
 
-def _section_counts(lines: Sequence[Line]) -> Indices:
-    return np.array([len(line.sections) for line in lines], dtype=np.intp)
+def _part_of(section: Section) -> str:
+    return section.part_of if type(section) is Wire else section.id
 
 
 def _column(models: Sequence[Section | Line | Sensor], key: str) -> Floats:
@@ -325,7 +336,7 @@ def _distinct(values: Sequence[Any]) -> tuple[list[Any], Indices]:
 def _conductors(settings: Settings, sections: Sequence[Section]) -> Conductor:
     names, numbers = _distinct([section.conductor for section in sections])
     conductors = Conductor.stack([settings.conductor_named(name) for name in names]).take(numbers)
-    return conductors.with_properties(
+    return worn(conductors, _column(sections, "wear_pct")).with_properties(
         **{
             key: known_or(_column(sections, key), getattr(conductors, key))
             for key in SECTION_CONDUCTOR_KEYS

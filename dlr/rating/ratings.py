@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlr.base.quantities import FLAGS, WIND_SPEED
+from dlr.rating.anti_icing import AntiIcing
 from dlr.rating.balance import FleetBalance
 from dlr.rating.fields import FIELDS
 from dlr.rating.firm import WorstCase
@@ -69,7 +70,8 @@ class ThermalRatings(ElementRatings):
     losses_kw: Floats
     clearance_margin_m: Floats
     anti_icing_current_a: Floats
-    """NaN outside icing weather."""
+    anti_icing_limit_a: Floats
+    """Both NaN outside icing weather."""
 
     @property
     def good(self) -> Bools:
@@ -157,7 +159,7 @@ def rate_sections(
     missing: NDArray[Any],
     assumed: NDArray[Any],
     phase_held_s: Floats,
-    anti_icing_current_a: Floats,
+    icing: AntiIcing,
 ) -> SectionRatings:
     """`missing` and `assumed` are the line's own flags, which join those of the weather."""
     limit_c = fleet.sections.emergency_temperature_c
@@ -198,7 +200,8 @@ def rate_sections(
         hold_remaining_s=np.fmax(weather.hold_remaining_s, phase_held_s),
         losses_kw=_losses_kw(fleet, balance, temperature_c, load_a),
         clearance_margin_m=fleet.sections.surveys.margin_m(temperature_c),
-        anti_icing_current_a=anti_icing_current_a,
+        anti_icing_current_a=icing.current_a,
+        anti_icing_limit_a=icing.limit_a,
         weather=weather.at_conductor,
         weather_only_temperature_c=either(is_lost, load_a, heat.weather_only_c),
         measured_temperature_c=findings.measured_temperature_c,
@@ -280,6 +283,9 @@ def rate_lines(
     # A section that has lost its wind may need more than all the others.
     windless = values["assumed"] & FLAGS[WIND_SPEED.name] > 0
     values["anti_icing_current_a"][windless] = np.nan
+    # Equipment, and sections that are clear of ice, carry that current too.
+    limit_a = np.fmin(values["anti_icing_limit_a"], steady.admissible_a)
+    values["anti_icing_limit_a"] = limit_a + 0 * values["anti_icing_current_a"]
 
     first = fleet.lines.first_section
     load_a, fallback_air_c = sections.load_a[:, first], fallback_air_temperature_c(fleet, times_s)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dlr.base.quantities import CURRENT, FLAGS, HISTORY
-from dlr.rating.anti_icing import anti_icing_current_a
+from dlr.rating.anti_icing import anti_icing
 from dlr.rating.balance import FleetBalance
 from dlr.rating.firm import WorstCase, firm_wind
 from dlr.rating.fleet import Fleet
@@ -83,7 +83,7 @@ def ticks(
         missing=(no_phase | no_past * (state.lines.record_lost > 0))[:, line],
         assumed=(no_phase | no_past)[:, line],
         phase_held_s=currents.hold_remaining_s[:, line],
-        anti_icing_current_a=anti_icing_current_a(fleet, stations),
+        icing=anti_icing(fleet, stations, balance),
     )
     equipment = rate_equipment(
         fleet,

@@ -10,6 +10,7 @@ from typing import Any
 from dlr import catalogue
 from dlr.settings.problems import KeyPath, Problem, child, wrong_value
 from dlr.thermal.bundle import MAX_SUBCONDUCTORS, split_bundle
+from dlr.thermal.parallel import split_wires
 
 MAX_SUGGESTIONS = 100
 """Each suggestion searches all the known names, which is slow when thousands are wrong."""
@@ -30,15 +31,24 @@ class ConductorNames:
         )
 
     def lacks(self, value: object) -> bool:
-        return isinstance(value, str | int | float) and not self._has(str(value))
+        return isinstance(value, str | int | float) and self._unknown(str(value)) is not None
 
     def problem(self, path: KeyPath, value: object) -> Problem:
-        name = str(value)
+        name = self._unknown(str(value)) or str(value)
         if name not in self._advice and len(self._advice) < MAX_SUGGESTIONS:
             self._advice[name] = catalogue.advice(name, self._own.values())
         expected = "expected a name from `conductors` or from the catalogue (`dlr conductors`)"
         advice = self._advice.get(name)
-        return wrong_value(path, value, f"{expected}; {advice}" if advice else expected)
+        return wrong_value(path, name, f"{expected}; {advice}" if advice else expected)
+
+    def _unknown(self, name: str) -> str | None:
+        """The name if it is unknown; of wires in parallel, the first that is."""
+        if self._has(name):
+            return None
+        if "+" not in name:
+            return name
+        singles = (each if self._has(each) else split_bundle(each)[1] for each in split_wires(name))
+        return next((each for each in singles if not self._has(each)), None)
 
 
 def with_bundles_split(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], list[Problem]]:

@@ -29,6 +29,7 @@ from dlr.settings.base import (
 )
 from dlr.settings.operation import LineAlarms
 from dlr.settings.sources import ConductorSource, CurrentSource, WeatherSource
+from dlr.thermal.parallel import MAX_WIRES, WEAR_RANGE_PCT
 
 if TYPE_CHECKING:
     WeatherQuantity = str
@@ -93,6 +94,8 @@ class Sensor(Model):
     max_age_s: float = Field(default=900.0, gt=0, le=86_400)
     speaks_for: Annotated[tuple[Label, ...], BLANK_IS_EMPTY, DISTINCT] = ()
     """Other sections of the line that cool as badly as this one."""
+    wire: str | None = None
+    """Of wires in parallel, the one that it is on; by default the first."""
     sources: Annotated[tuple[ConductorSource, ...], BLANK_IS_EMPTY] = ()
 
 
@@ -122,11 +125,15 @@ class Section(Model):
     method: MethodName | None = None
     method_options: MethodOptions | None = None
     subconductors: int = Field(default=1, ge=1, le=16)
+    shares: Annotated[tuple[float, ...], Field(max_length=MAX_WIRES), BLANK_IS_EMPTY] = ()
+    """Of the current, for each of unlike wires in parallel; by default by their conductances."""
+    wear_pct: float = Field(default=0.0, ge=WEAR_RANGE_PCT[0], le=WEAR_RANGE_PCT[1])
     elevation_m: float = Field(default=0.0, ge=-500, le=9000)
     height_m: float = Field(default=10.0, gt=0, le=400)
     terrain: Literal["open", "obstructed", "ridge"] = "open"
     sheltered: bool = False
     azimuth_deg: float | None = Field(default=None, ge=0, le=360)
+    wind_along_line: bool = False
     length_km: float | None = Field(default=None, gt=0, le=5000)
     emissivity: float | None = Field(default=None, ge=0, le=1)
     absorptivity: float | None = Field(default=None, ge=0, le=1)
@@ -181,10 +188,46 @@ class Equipment(Model):
     name: Label
     substation: Label | None = None
     kind: EquipmentKind = "other"
-    admissible_a: Rating = Field(description=RATING_FORMS)
+    conductor: Label | None = None
+    """Of flexible `bus_work`, which is then rated as a wire, and takes no amperes."""
+    admissible_a: Rating | None = Field(description=RATING_FORMS)
     emergency_a: Rating | None = None
     """Left out: 120 % of `admissible_a` for a rigid `bus`, and no more than it for the rest."""
     emergency_duration_s: float = Field(default=1200.0, ge=0, le=86_400)
+    section: Label | None = None
+    """With a `conductor`, as are the next two: the section in whose weather it stands."""
+    azimuth_deg: float | None = Field(default=None, ge=0, le=360)
+    hot_spot_excess_k: float = Field(default=0.0, ge=0, le=100)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _needs_no_amperes_with_a_conductor(cls, given: Any) -> Any:
+        has_conductor = isinstance(given, dict) and given.get("conductor") is not None
+        return {"admissible_a": None} | given if has_conductor else given
+
+    @field_validator("conductor")
+    @classmethod
+    def _only_of_bus_work(cls, conductor: str | None, info: ValidationInfo) -> str | None:
+        if conductor and info.data.get("kind", "bus_work") != "bus_work":
+            raise ValueError("expected a conductor only with kind: bus_work, which is flexible")
+        return conductor
+
+    @field_validator("admissible_a", "emergency_a", "emergency_duration_s")
+    @classmethod
+    def _amperes_or_conductor(cls, value: Any, info: ValidationInfo) -> Any:
+        conductor = info.data.get("conductor", "")  # empty if it was refused
+        if conductor and value is not None:
+            raise ValueError("expected either it or conductor, which gives currents and times")
+        if conductor is None and value is None and info.field_name == "admissible_a":
+            raise ValueError(f"expected {RATING_FORMS}")
+        return value
+
+    @field_validator("section", "azimuth_deg", "hot_spot_excess_k")
+    @classmethod
+    def _only_with_a_conductor(cls, value: Any, info: ValidationInfo) -> Any:
+        if value is not None and info.data.get("conductor", "") is None:
+            raise ValueError("expected it only for bus work that has a conductor")
+        return value
 
     @field_validator("emergency_a")
     @classmethod

@@ -2,20 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from dlr.catalogue.pue import pue_current_a
 from dlr.studies.cases.columns import STANDARD_HEIGHT_M, option_defaults
-from dlr.thermal.arrays import Floats
+from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.balance import HeatBalance, solar_flux
 from dlr.thermal.bundle import Bundle
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import LimitTemperatures, limit_temperatures
+from dlr.thermal.parallel import shares_of, wire_labels, worn
 from dlr.thermal.wind import height_factor
 
 OVERLOAD_FACTORS = np.arange(101, 121) / 100
@@ -41,15 +42,14 @@ class Conditions:
     pressure_hpa: float | None = None
     subconductors: int = 1
     direct_current: bool = False
+    share: float = 1.0
+    """Of the current, for one of several wires in parallel."""
     hot_spot_excess_k: float = 0.0
     clearance_temperature_c: float = float("nan")
     properties: Mapping[str, float] = field(default_factory=dict)
     """Conductor properties that override each conductor's own."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """Options of any methods; each method takes those that it knows."""
-
-    def for_bundle(self, bundle: Bundle) -> Self:
-        return replace(self, subconductors=bundle.subconductors or self.subconductors)
 
     @property
     def conductor_wind_ms(self) -> float:
@@ -68,6 +68,7 @@ class Conditions:
             pressure_hpa=self.pressure_hpa,
             subconductors=self.subconductors,
             direct_current=self.direct_current,
+            share=self.share,
             **self._options_of(method),
         )
 
@@ -105,6 +106,41 @@ class Conditions:
         return {key: value for key, value in self.options.items() if key in option_defaults(method)}
 
 
+class Wire(NamedTuple):
+    """A conductor or bundle, alone or as one of several in parallel."""
+
+    label: str
+    conductor: Conductor
+    conditions: Conditions
+
+    def balance(self, method: str, air_c: ArrayLike) -> HeatBalance:
+        return self.conditions.balance(self.conductor, method, air_c)
+
+    @property
+    def limits(self) -> LimitTemperatures:
+        return self.conditions.limits(self.conductor)
+
+
+def strung(
+    bundles: Sequence[Bundle],
+    conditions: Conditions,
+    shares: Sequence[float] = (),
+    wear_pct: float = 0.0,
+) -> list[Wire]:
+    """These bundles in parallel, each under the conditions with its own count and share."""
+    own = shares_of(bundles, shares, direct_current=conditions.direct_current, wear_pct=wear_pct)
+    return [
+        Wire(
+            label,
+            worn(conductor, wear_pct),
+            replace(conditions, subconductors=count or conditions.subconductors, share=share),
+        )
+        for label, (conductor, count), share in zip(
+            wire_labels(bundles), bundles, own.tolist(), strict=True
+        )
+    ]
+
+
 @dataclass(frozen=True)
 class Ratings:
     """A conductor's ratings, with an entry for each air temperature."""
@@ -130,37 +166,57 @@ class PueRatings:
     pue_temperature_c: Floats
 
 
-def pue_ratings(
-    conductor: Conductor, method: str, air_c: ArrayLike, conditions: Conditions
-) -> PueRatings:
-    current_a = pue_current_a(conductor.name, air_c) * conditions.subconductors
-    balance = conditions.balance(conductor, method, air_c)
-    return PueRatings(current_a, balance.steady_temperature(current_a))
+def pue_ratings(wires: Sequence[Wire], method: str, air_c: ArrayLike, /) -> PueRatings:
+    by_wire_a = [
+        pue_current_a(conductor.name, air_c) * conditions.subconductors / conditions.share
+        for _, conductor, conditions in wires
+    ]
+    current_a = np.min(by_wire_a, axis=0)
+    by_wire_c = [wire.balance(method, air_c).steady_temperature(current_a) for wire in wires]
+    return PueRatings(current_a, np.max(by_wire_c, axis=0))
 
 
-def rating_table(
-    conductor: Conductor, method: str, air_c: Floats, conditions: Conditions
-) -> Ratings:
-    balance, limits = conditions.balance(conductor, method, air_c), conditions.limits(conductor)
-    return Ratings(balance.ampacity(limits.admissible_c), balance.ampacity(limits.emergency_c))
+def rating_table(wires: Sequence[Wire], method: str, air_c: Floats, /) -> Ratings:
+    return Ratings(*_ratings_by_wire_a(wires, method, air_c).min(axis=0))
 
 
-def heating_times(
-    conductor: Conductor, method: str, air_c: Floats, conditions: Conditions
-) -> HeatingTimes:
+def limiting_wires(wires: Sequence[Wire], method: str, air_c: Floats) -> NDArray[np.str_]:
+    """In each air, the wire with the lowest admissible current."""
+    lowest = _ratings_by_wire_a(wires, method, air_c)[:, 0].argmin(axis=0)
+    labels: NDArray[np.str_] = np.array([wire.label for wire in wires])[lowest]
+    return labels
+
+
+def _ratings_by_wire_a(wires: Sequence[Wire], method: str, air_c: Floats) -> Floats:
+    """By wire, by admissible and emergency, and by air."""
+    balances = [(wire.balance(method, air_c), wire.limits) for wire in wires]
+    return floats(
+        [
+            (balance.ampacity(limits.admissible_c), balance.ampacity(limits.emergency_c))
+            for balance, limits in balances
+        ]
+    )
+
+
+def heating_times(wires: Sequence[Wire], method: str, air_c: Floats, /) -> HeatingTimes:
     """The time that each overload takes from the admissible to the emergency temperature.
 
     Where air and sun alone hold the wire above the admissible temperature, it starts from there.
+    Of wires in parallel, those that do not limit start as the admissible current leaves them.
     """
-    balance = conditions.balance(conductor, method, air_c[:, np.newaxis])
-    limits = conditions.limits(conductor)
-    start_c = np.maximum(limits.admissible_c, balance.steady_temperature(0.0))
-    current_a = balance.ampacity(limits.emergency_c) * OVERLOAD_FACTORS
-    return HeatingTimes(
-        current_a,
-        balance.time_to_limit(start_c, current_a, limits.emergency_c),
-        balance.estimated_time_to_limit(start_c, current_a, limits.emergency_c),
-    )
+    air_c = air_c[:, np.newaxis]
+    by_wire_a = _ratings_by_wire_a(wires, method, air_c)
+    admissible_a, emergency_a = by_wire_a.min(axis=0)
+    current_a, times_s = emergency_a * OVERLOAD_FACTORS, []
+    for wire, own_a in zip(wires, by_wire_a[:, 0], strict=True):
+        balance, limits = wire.balance(method, air_c), wire.limits
+        at_limit_c = np.maximum(limits.admissible_c, balance.steady_temperature(0.0))
+        start_c = np.where(
+            own_a > admissible_a, balance.steady_temperature(admissible_a), at_limit_c
+        )
+        case = start_c, current_a, limits.emergency_c
+        times_s.append((balance.time_to_limit(*case), balance.estimated_time_to_limit(*case)))
+    return HeatingTimes(current_a, *np.min(times_s, axis=0))
 
 
 @dataclass(frozen=True)

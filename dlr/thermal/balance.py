@@ -13,8 +13,10 @@ from dlr.thermal import icing, solvers
 from dlr.thermal.arrays import Floats, floats, known_or, solved
 from dlr.thermal.checks import faults_where, numbers, within
 from dlr.thermal.conductor import Conductor
+from dlr.thermal.limits import limit_temperatures
 from dlr.thermal.method import Span, Weather
 from dlr.thermal.methods import DEFAULT_METHOD, method_named
+from dlr.thermal.parallel import checked_shares
 from dlr.thermal.sun import Site, measured_flux_wm2, split_flux_wm2
 from dlr.thermal.wind import fold_angle_deg
 
@@ -38,6 +40,7 @@ ARGUMENT_RANGES = {
     "start_c": (-100.0, solvers.RUNAWAY_TEMPERATURE_C),
     "limit_c": (-100.0, solvers.RUNAWAY_TEMPERATURE_C),
     "seconds": (0.0, 1e12),
+    "share": (1e-9, 1.0),
 }
 """The values beyond which an argument is impossible."""
 
@@ -65,7 +68,8 @@ class HeatBalance:
     """A conductor in steady weather. Every number may be an array, and arrays broadcast.
 
     Wind and sun are those at the conductor. What is left out takes the design value: a calm, wind
-    along the line, and the method's design sun overhead. Currents are those of the whole bundle.
+    along the line, and the method's design sun overhead. Currents are those of the whole bundle
+    or, for a wire that carries a `share` among unlike wires, those of them all.
     Further keywords are the method's own options, such as `calm_floor` for `sto`.
 
     An impossible number raises `InputError`. Within an array it gives NaN in its own row instead,
@@ -85,6 +89,7 @@ class HeatBalance:
         pressure_hpa: ArrayLike | None = None,
         subconductors: ArrayLike = 1,
         direct_current: ArrayLike = False,
+        share: ArrayLike = 1.0,
         **options: Any,
     ) -> None:
         if not isinstance(conductor, Conductor):
@@ -97,6 +102,7 @@ class HeatBalance:
             _bundle_size(subconductors),
             _checked("elevation_m", elevation_m),
             np.asarray(direct_current, dtype=bool),
+            _checked("share", share),
         )
         self.weather = Weather(
             _checked("air_temperature_c", air_temperature_c),
@@ -172,16 +178,22 @@ class HeatBalance:
             conductance = np.broadcast_to(conductance, own_a.shape)
             fractions = conductance / conductance.sum(axis=-1, keepdims=True)
         else:
-            fractions = _shares(shares, own_a.shape[-1])
+            fractions = checked_shares(shares, own_a.shape[-1])
         return floats(np.min(own_a / fractions, axis=-1))[()]
 
     def anti_icing_current(self) -> Floats:
         """The least current that holds the surface at +2 °C in icing weather, by `perimeter`."""
         return self._shaped(icing.anti_icing_current_a(self.span, self.weather)).copy()[()]
 
-    def anti_icing_limit(self) -> Floats:
-        """The largest anti-icing current: that admissible in air of +2 °C, by `perimeter`."""
-        return self._shaped(icing.anti_icing_limit_a(self.span, self.weather)).copy()[()]
+    def anti_icing_limit(self, limit_c: ArrayLike | None = None) -> Floats:
+        """The largest anti-icing current: that admissible in air of +2 °C, by `perimeter`.
+
+        The limit is the conductor's own admissible temperature, unless one is given.
+        """
+        own_c = limit_temperatures(self.span.conductor).admissible_c
+        admissible_c = own_c if limit_c is None else _checked("limit_c", limit_c)
+        limit_a = icing.anti_icing_limit_a(self.span, self.weather, admissible_c)
+        return self._shaped(limit_a).copy()[()]
 
     def heat_flows(self, temperature_c: ArrayLike, current_a: ArrayLike) -> HeatFlows:
         terms, metal_c = self.terms, _checked("temperature_c", temperature_c)
@@ -274,15 +286,6 @@ def _bundle_size(subconductors: ArrayLike) -> Floats:
     if faults := faults_where(wrong, "subconductors", count, "a whole number from 1"):
         raise InputError(*faults)
     return count
-
-
-def _shares(shares: ArrayLike, wires: int) -> Floats:
-    fractions = np.atleast_1d(numbers("shares", shares))
-    total = fractions.sum(axis=-1, keepdims=True)
-    if fractions.shape[-1] != wires or not np.all((fractions > 0) & (np.abs(total - 1) <= 0.01)):
-        expected = f"a fraction above 0 for each of {wires} wires, adding up to 1"
-        raise InputError(Fault("shares", f"got {fractions.tolist()}, expected {expected}"))
-    return floats(fractions / total)
 
 
 def _epoch_s(time: datetime | ArrayLike) -> Floats:

@@ -36,6 +36,7 @@ PROPERTY_RANGES = {
     "absorptivity": (0.0, 1.0),
     "admissible_temperature_c": (20.0, 300.0),
     "emergency_temperature_c": (20.0, 300.0),
+    "perimeter_mm": (3.0, 1000.0),
 }
 """The numeric properties, and the values beyond which each must be a mistake."""
 
@@ -89,6 +90,8 @@ class Conductor(Rows):
     admissible_temperature_c: Floats | float = np.nan
     """The maker's figure, in place of the standard's."""
     emergency_temperature_c: Floats | float = np.nan
+    perimeter_mm: Floats | float = np.nan
+    """The measured outline of any other profile, for the method `perimeter`."""
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -186,6 +189,8 @@ class Conductor(Rows):
         crowded = self.outer_wires * self.wire_diameter_mm > 1.1 * np.pi * (
             self.diameter_mm - self.wire_diameter_mm
         )
+        # No strands give more than π/2 times the circle around them.
+        outline = self.perimeter_mm / (np.pi * self.diameter_mm)
         rules: list[tuple[ArrayLike, str, str]] = [
             (np.isnan(self.diameter_mm), "diameter_mm", "the outer diameter"),
             (no_resistance, "r20_ohm_km", "a resistance, or r25_ohm_km with r75_ohm_km"),
@@ -197,6 +202,7 @@ class Conductor(Rows):
             (self.core_diameter_mm >= metal_mm, "core_diameter_mm", "under the metal's diameter"),
             (self.outer_wires % 1 > 0, "outer_wires", "a whole number"),
             (crowded, "outer_wires", "no more than fit around the conductor"),
+            ((outline < 0.9) | (outline > 1.6), "perimeter_mm", "0.9 to 1.6 times π·diameter_mm"),
             (self.layers % 1 > 0, "layers", "a whole number"),
             (self.wire_diameter_mm >= self.diameter_mm, "wire_diameter_mm", "under diameter_mm"),
             (self.core_mass_kg_km > self.mass_kg_km, "mass_kg_km", "at least the steel's mass"),

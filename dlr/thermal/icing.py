@@ -6,7 +6,6 @@ import numpy as np
 
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Floats, floats, solved
-from dlr.thermal.limits import limit_temperatures
 from dlr.thermal.method import Options, Span, Weather
 from dlr.thermal.methods.perimeter import Perimeter
 
@@ -33,10 +32,9 @@ def anti_icing_current_a(span: Span, weather: Weather) -> Floats:
     return terms.current_a(loss_w_m / terms.resistance_ohm_m(metal_c))
 
 
-def anti_icing_limit_a(span: Span, weather: Weather) -> Floats:
+def anti_icing_limit_a(span: Span, weather: Weather, admissible_c: Floats) -> Floats:
     """The largest anti-icing current: that admissible in dry air of +2 °C (Figurnov eq. 3)."""
     thaw = replace(weather, air_temperature_c=ICE_FREE_C + 0 * weather.air_temperature_c)
-    admissible_c = limit_temperatures(span.conductor).admissible_c
     return solved(solvers.ampacity_a, Perimeter(span, thaw, Options()), admissible_c)
 
 

@@ -27,6 +27,8 @@ class Span(Rows):
     subconductors: Floats
     elevation_m: Floats
     direct_current: Bools
+    share: Floats = field(default_factory=lambda: floats(1.0))
+    """Its part of the current, among unlike wires in parallel."""
 
     def once(self, derive: Callable[["Span"], ResultT]) -> ResultT:
         """`derive(span)`, kept while the span lives, so that a tick computes only what changes."""
@@ -144,6 +146,10 @@ def _checked_option(option: Field[Any], given: Any) -> NDArray[Any]:
     return values.astype(bool) if isinstance(default, bool) else values
 
 
+def _current_ratio(span: Span) -> Floats:
+    return floats(span.subconductors / span.share)
+
+
 def _resistance_ohm_m(span: Span) -> metal.Linear:
     return metal.resistance_ohm_m(span.conductor, span.direct_current)
 
@@ -180,7 +186,8 @@ class Method(Rows, ABC):
     def __init__(self, span: Span, weather: Weather, options: Any) -> None:
         self.air_temperature_c = weather.air_temperature_c
         self.cooling_factor = weather.cooling_factor
-        self.subconductors = span.subconductors
+        self.current_ratio = span.once(_current_ratio)
+        """The line's current over that in one subconductor."""
         self.resistance_ohm_m = span.once(_resistance_ohm_m)
         self.heat_capacity_j_mk = span.once(self._heat_capacity_j_mk)
         self.insulation_km_w = span.once(_insulation_km_w)
@@ -229,11 +236,11 @@ class Method(Rows, ABC):
 
     def heating_a2(self, current_a: Floats) -> Floats:
         """I² of the Joule heat I²·R in one subconductor, from the whole bundle's current."""
-        return (current_a / self.subconductors) ** 2
+        return (current_a / self.current_ratio) ** 2
 
     def current_a(self, heating_a2: Floats) -> Floats:
         """The inverse of `heating_a2`; 0 where air and sun alone heat too much."""
-        return np.sqrt(np.maximum(heating_a2, 0.0)) * self.subconductors
+        return np.sqrt(np.maximum(heating_a2, 0.0)) * self.current_ratio
 
     @classmethod
     def faults(cls, conductor: Conductor, options: Any) -> list[Fault]:

@@ -127,3 +127,19 @@ def test_lines_can_be_chosen(form):
 )
 def test_bad_input_is_refused(capsys, tmp_path, flags, cause):
     assert cause in refusal_of(capsys, f"form -c {EXAMPLE} -o {tmp_path}/{flags}")
+
+
+def test_bus_work_is_rated_from_its_conductor_with_no_clearance_limit(form):
+    jumper = {"name": "J1", "kind": "bus_work", "substation": "North", "conductor": "АС-240/32"}
+    low = SECTION | {"conductor": "3 x AC 500/64", "clearance_temperature_c": 65}
+    sheet = form("xlsx", line(sections=[low], equipment=[jumper]))
+    as_section = pair(form("xlsx", line()), "Whole line")
+    for cells, expected in zip(pair(sheet, "bus work J1, North"), as_section, strict=True):
+        assert values(cells) == values(expected)
+        assert marks(cells) == ["i"] * 13
+
+
+def test_a_catenary_has_a_pair_of_rows_for_each_wire(form):
+    sheet = form("xlsx", line(sections=[SECTION | {"conductor": "MF 100 + M 120"}]))
+    assert values(pair(sheet, "MF 100")[0]) == values(pair(sheet, "Whole line")[0])
+    assert marks(pair(sheet, "M 120")[0]) == [""] * 13

@@ -144,3 +144,14 @@ def test_a_sensor_that_stays_dead_does_not_leave_the_next_loss_unheld():
     assert held["admissible_current_a"] == pytest.approx(585.2, abs=0.05)
     assert held["hold_remaining_s"] == 3590
     assert bench.tick(4500, air)["admissible_current_a"] == pytest.approx(749.9, abs=0.05)
+
+
+def test_wind_along_line_overrules_the_vane_but_not_the_sun():
+    sections = [section(wind_along_line=True), section(id="s2")]
+    bench = Bench(lines=[line(sections=sections)])
+    across = {"air_temperature_c": 25, "wind_speed_ms": 0.6, "wind_direction_deg": 90}
+    assert bench.tick(0, across)["admissible_current_a"] == pytest.approx(585.2, abs=0.1)
+    bench.tick(12 * 3600, across)
+    along, free = bench.sections
+    assert (along["attack_angle_deg"], free["attack_angle_deg"]) == (0, 90)
+    assert along["solar_flux_wm2"] == free["solar_flux_wm2"] > 0

@@ -8,6 +8,7 @@ from typing import Any
 from dlr.thermal.balance import ARGUMENT_RANGES
 from dlr.thermal.conductor import PROPERTY_RANGES, TEXT_PROPERTIES
 from dlr.thermal.methods import method_named, method_names
+from dlr.thermal.parallel import WEAR_RANGE_PCT
 
 
 class Kind(Enum):
@@ -24,6 +25,13 @@ def _numbers(*names: str) -> dict[str, Kind]:
 STANDARD_HEIGHT_M = 10.0
 """Of an anemometer, and of a conductor, where only the other's height is given."""
 CONDUCTOR_COLUMNS = dict.fromkeys(TEXT_PROPERTIES, Kind.TEXT) | _numbers(*PROPERTY_RANGES)
+PROPERTIES_OF_ALL_WIRES = (
+    "emissivity",
+    "absorptivity",
+    "admissible_temperature_c",
+    "emergency_temperature_c",
+)
+"""Those that one value may set for unlike conductors."""
 CASE_COLUMNS = {
     "conductor": Kind.TEXT,
     "method": Kind.TEXT,
@@ -37,8 +45,9 @@ SECTION_RANGES = {
     "anemometer_height_m": (0.1, 300.0),
     "hot_spot_excess_k": (0.0, 100.0),
     "clearance_temperature_c": ARGUMENT_RANGES["limit_c"],
+    "wear_pct": WEAR_RANGE_PCT,
 }
-SECTION_COLUMNS = _numbers(*SECTION_RANGES)
+SECTION_COLUMNS = _numbers(*SECTION_RANGES) | {"shares": Kind.TEXT}
 """A column that only resembles one of these, such as a user's own `height`, passes through."""
 SUN_COLUMNS = {
     **_numbers("latitude", "longitude", "azimuth_deg"),
@@ -47,7 +56,7 @@ SUN_COLUMNS = {
     **_numbers("direct_irradiance_wm2", "diffuse_irradiance_wm2", "shade_factor"),
 }
 COLUMN_HELP = {
-    "conductor": "a name, such as 'AC 240/32' or '2 x AC 300/39'",
+    "conductor": "a name, such as 'AC 240/32', '2 x AC 300/39' or 'MF 100 + M 120'",
     "air_temperature_c": "required",
     "wind_speed_ms": "at the conductor, unless a height is given; default: a calm",
     "attack_angle_deg": "between wind and line; default: 0, along it",
@@ -58,6 +67,8 @@ COLUMN_HELP = {
     "anemometer_height_m": "at which the wind is measured; default: 10",
     "hot_spot_excess_k": "of a joint over the wire; lowers the emergency temperature",
     "clearance_temperature_c": "caps both limits",
+    "wear_pct": "of a contact wire's cross-section; default: 0",
+    "shares": "of the current in wires in parallel, such as '0.45 0.55'; default: by conductance",
     "subconductors": "in a bundle; default: 1",
     "max_temperature_c": "adds ampacity_a; the limit of a transient",
     "current_a": "of the whole bundle; adds steady_temperature_c",
@@ -87,6 +98,9 @@ RESULT_COLUMNS: dict[str, tuple[str, ...]] = {
     "anti_icing_limit_a": (),
 }
 """The result columns, each with the optional inputs that it needs."""
+WIRE_RESULTS = ("limiting_wire", "wire_temperatures_c")
+"""The results in words, of wires in parallel."""
+ALL_RESULTS = (*RESULT_COLUMNS, *WIRE_RESULTS)
 RESULT_METHODS = {
     "estimated_time_to_limit_s": ("sto", "sto-table"),
     "core_temperature_c": ("cigre601",),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dlr.base.errors import Fault, InputError
 from dlr.studies.cases.columns import (
+    ALL_RESULTS,
     RESULT_COLUMNS,
     RESULT_METHODS,
     SECTION_COLUMNS,
@@ -18,7 +19,7 @@ from dlr.studies.cases.columns import (
 )
 from dlr.tables import OpenedFile, ReadOptions, Row
 from dlr.tables.header import column_names
-from dlr.thermal.arrays import Bools, Indices
+from dlr.thermal.arrays import Bools, Floats, Indices
 from dlr.thermal.icing import ICING_AIR_RANGE_C
 from dlr.thermal.methods import DEFAULT_METHOD
 
@@ -58,11 +59,25 @@ class Cases:
     values: dict[str, NDArray[Any]] = field(default_factory=dict)
     from_flag: dict[str, Bools] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    share: Floats | float = 1.0
+    in_parallel: Bools | bool = False
+    """Both of a row that is one of a case's unlike wires."""
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         if column in self.values:
             return self.values[column]
         return np.full(self.count, "" if input_columns()[column] is Kind.TEXT else np.nan)
+
+    def take(self, rows: Indices) -> "Cases":
+        """These rows, each of which keeps its place in messages."""
+        return Cases(
+            count=rows.size,
+            place=lambda index: self.place(int(rows[index])),
+            written={key: tuple(cells[row] for row in rows) for key, cells in self.written.items()},
+            values={column: values[rows] for column, values in self.values.items()},
+            from_flag={column: filled[rows] for column, filled in self.from_flag.items()},
+            faults=self.faults,
+        )
 
     def has(self, column: str) -> Bools:
         values = self[column]
@@ -125,9 +140,9 @@ def read_cases(path: Path | str, options: ReadOptions | None = None) -> Cases:
     """Reads a table of cases. Faulty cells are recorded, to be raised with later faults."""
     kinds = input_columns()
     file = OpenedFile(path, kinds, options or ReadOptions())
-    absent = set(SECTION_COLUMNS).difference(column_names(file.header, kinds))
+    absent = {*SECTION_COLUMNS, "perimeter_mm"}.difference(column_names(file.header, kinds))
     expected = [column for column in kinds if column not in absent]
-    table = file.by_header(expected, required=(), keep_unknown=True, unread=RESULT_COLUMNS)
+    table = file.by_header(expected, required=(), keep_unknown=True, unread=ALL_RESULTS)
     known = [(column, CELL_READERS[kinds[column]]) for column in table.columns if column in kinds]
     lines, written, parsed, faults = [], [], [], []
     try:

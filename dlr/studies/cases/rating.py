@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dlr.base.errors import Fault, InputError
 from dlr.studies.cases.columns import (
@@ -16,6 +17,7 @@ from dlr.studies.cases.columns import (
     option_defaults,
 )
 from dlr.studies.cases.inputs import Cases
+from dlr.studies.cases.wires import WireCases, has_wires
 from dlr.thermal.arrays import Bools, Floats, Indices, known_or
 from dlr.thermal.balance import HeatBalance, HeatFlows, solar_flux
 from dlr.thermal.bundle import find_bundle
@@ -23,6 +25,7 @@ from dlr.thermal.checks import faults_where
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import limit_temperatures
 from dlr.thermal.methods import method_named
+from dlr.thermal.parallel import is_contact_wire, worn
 from dlr.thermal.wind import height_factor
 
 SHORT_TERM_S = 900.0
@@ -38,8 +41,17 @@ class MethodGroup:
     options: dict[str, Any]
 
 
-def rate_cases(cases: Cases, conductor_named: Callable[[str], Conductor]) -> dict[str, Floats]:
+def rate_cases(
+    cases: Cases, conductor_named: Callable[[str], Conductor]
+) -> dict[str, NDArray[Any]]:
     """The results that the cases' columns allow; NaN for a case that lacks an input."""
+    if not has_wires(cases):
+        return _rate_rows(cases, conductor_named)
+    wires = WireCases(cases, conductor_named)
+    return wires.combined(_rate_rows(wires.rows, conductor_named))
+
+
+def _rate_rows(cases: Cases, conductor_named: Callable[[str], Conductor]) -> dict[str, Floats]:
     conductor, groups = _check_cases(cases, conductor_named)
     results = {
         column: np.full(cases.count, np.nan)
@@ -94,6 +106,7 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
         pressure_hpa=given("pressure_hpa"),
         subconductors=given("subconductors", 1.0),
         direct_current=given("direct_current", 0.0),
+        share=np.broadcast_to(cases.share, cases.count)[group.rows],
         **group.options,
     )
 
@@ -121,7 +134,7 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
         "core_temperature_c": lambda: steady_flows().core_temperature_c,
         "solar_rise_k": lambda: balance.solar_rise(current_a),
         "anti_icing_current_a": balance.anti_icing_current,
-        "anti_icing_limit_a": balance.anti_icing_limit,
+        "anti_icing_limit_a": lambda: balance.anti_icing_limit(limits.admissible_c),
     }
     return {
         column: np.where(asked, solvers[column](), np.nan)
@@ -211,10 +224,20 @@ def _conductor(
     _require(cases, "mass_kg_km", massless, "the mass, which start_temperature_c needs")
     rows = np.flatnonzero(described)
     try:
-        return Conductor(**{key: values[rows] for key, values in properties.items()}), rows
+        new = Conductor(**{key: values[rows] for key, values in properties.items()})
+        return _worn(cases, new, rows), rows
     except InputError as error:
         cases.record(error.faults, rows)
         return None, rows
+
+
+def _worn(cases: Cases, new: Conductor, rows: Indices) -> Conductor:
+    # A wear out of range is refused with the other impossible values.
+    wear_pct = np.clip(cases.or_default("wear_pct", 0.0), *RANGES["wear_pct"])[rows]
+    alone = ~np.broadcast_to(cases.in_parallel, cases.count)[rows]
+    wrong = (wear_pct > 0) & alone & ~is_contact_wire(new)
+    cases.record(faults_where(wrong, "wear_pct", wear_pct, "a contact wire to wear"), rows)
+    return worn(new, wear_pct)
 
 
 def _fill_subconductors(cases: Cases, named: Floats) -> None:
@@ -222,6 +245,10 @@ def _fill_subconductors(cases: Cases, named: Floats) -> None:
     given, none = cases["subconductors"], np.zeros(cases.count, dtype=bool)
     # A flag only fills what a row leaves open, and the row's name for its conductor does not.
     filled = cases.from_flag.get("subconductors", none) & ~cases.from_flag.get("conductor", none)
+    several = cases.in_parallel & (given > 1)
+    expected = "each wire's count in its name, as in 2 x MF 100 + M 120"
+    cases.record(faults_where(several & ~filled, "subconductors", given, expected))
+    given = np.where(cases.in_parallel, np.nan, given)
     differs = (np.abs(given - named) > 0) & ~filled
     cases.record(faults_where(differs, "subconductors", given, "the count in the conductor's name"))
     cases.values["subconductors"] = known_or(named, given)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from dlr.studies.cases.columns import (
+    ALL_RESULTS,
     PRESSURE_METHODS,
     RESULT_COLUMNS,
     SECTION_LIMITS,
@@ -36,7 +37,7 @@ def notes(cases: Cases) -> Iterator[str]:
             ),
         },
     )
-    unread = [name for name in cases.written if name not in {*input_columns(), *RESULT_COLUMNS}]
+    unread = [name for name in cases.written if name not in {*input_columns(), *ALL_RESULTS}]
     if unread:
         yield f"passed through unread: {', '.join(map(repr, unread))}"
 
@@ -45,7 +46,7 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
     for column, filled in cases.from_flag.items():
         if not filled.any():
             yield f"{flag_of(column)} is not used: every row has its own {column}"
-    if earlier := [name for name in cases.written if name in RESULT_COLUMNS]:
+    if earlier := [name for name in cases.written if name in ALL_RESULTS]:
         yield f"the file's own results are dropped: {', '.join(earlier)}"
     if limits := [name for name in cases.written if name.casefold() in SECTION_LIMITS]:
         yield f"the ratings do not allow for {', '.join(limits)}, which only a section has"
@@ -64,8 +65,9 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
     if "steady_temperature_c" in results:
         runaway = f"thermal runaway: steady_temperature_c is cut off at {RUNAWAY_TEMPERATURE_C:g}"
         remarks[runaway] = results["steady_temperature_c"] >= RUNAWAY_TEMPERATURE_C
-    for column, values in results.items():
-        remarks[f"the method gives no {column}"] = cases.can_compute(column) & np.isnan(values)
+    for column in filter(results.__contains__, RESULT_COLUMNS):
+        is_lacking = cases.can_compute(column) & np.isnan(results[column])
+        remarks[f"the method gives no {column}"] = is_lacking
     yield from _counted(cases, remarks)
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from dlr.rating.fleet import Fleet
 from dlr.rating.steady import design_ratings
 from dlr.settings import Settings
-from dlr.settings.grid import Line
+from dlr.settings.grid import Line, Section
+from dlr.settings.wires import Wire
 from dlr.studies.results import rounded_down
 from dlr.thermal.arrays import Floats
 
@@ -39,21 +40,23 @@ def rated_lines(settings: Settings, lines: Sequence[Line]) -> Iterator[RatedLine
     sections_a, equipment_a, lines_a = (
         iter(rounded_down(each, 0).T) for each in zip(*by_air, strict=True)
     )
-    methods = iter(fleet.sections.methods)
-    for line in lines:
-        sections = [
-            Element(
-                CONDUCTOR,
-                section.id,
-                next(sections_a),
-                conductor=f"{section.subconductors}×" * (section.subconductors > 1)
-                + settings.conductor_named(section.conductor).name,
-            )
-            for section in line.sections
+    for row, line in enumerate(lines):
+        rows, pieces = fleet.lines.section_rows(row), fleet.equipment.rows_of(row)
+        wires = [
+            _wire(settings, each, next(sections_a)) for each in fleet.sections.configured[rows]
         ]
         equipment = [
             Element(piece.kind, piece.name, next(equipment_a), piece.substation or "")
-            for piece in line.equipment
+            for piece in fleet.equipment.configured[pieces]
         ]
-        used = [next(methods) for _ in line.sections]
-        yield RatedLine(line.name or line.id, used, sections + equipment, next(lines_a))
+        methods = fleet.sections.methods[rows]
+        yield RatedLine(line.name or line.id, methods, wires + equipment, next(lines_a))
+
+
+def _wire(settings: Settings, section: Section, currents_a: Floats) -> Element:
+    count = f"{section.subconductors}×" * (section.subconductors > 1)
+    conductor = count + settings.conductor_named(section.conductor).name
+    if isinstance(section, Wire) and (piece := section.bus_work):
+        name = piece.name + section.id.removeprefix(section.part_of)
+        return Element(piece.kind, name, currents_a, piece.substation or "", conductor)
+    return Element(CONDUCTOR, section.id, currents_a, conductor=conductor)

@@ -81,7 +81,7 @@ class International(Method):
 
     def heating_a2(self, current_a: Floats) -> Floats:
         """k_m·I², with k_m = min(k_max, b + m·I/A). That form is linerate's, not a standard's."""
-        each_a = np.abs(current_a) / self.subconductors
+        each_a = np.abs(current_a) / self.current_ratio
         core_factor = np.minimum(self._core_max, self._core_base + self._core_per_a * each_a)
         return floats(core_factor * each_a**2)
 
@@ -97,7 +97,7 @@ class International(Method):
                 each_a = each_a - (each_a**2 * (base + per_a * each_a) - heating_a2) / slope_a
         else:
             each_a = np.sqrt(heating_a2 / base)
-        return floats(np.maximum(each_a, capped_a) * self.subconductors)
+        return floats(np.maximum(each_a, capped_a) * self.current_ratio)
 
     @classmethod
     def faults(cls, conductor: Conductor, options: InternationalOptions) -> list[Fault]:

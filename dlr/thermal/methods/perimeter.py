@@ -20,7 +20,8 @@ DESIGN_LATITUDES_DEG = (40.0, 70.0)
 def perimeter_factor(conductor: Conductor) -> Floats:
     """p_ф, the perimeter over a circle's (Figurnov, table by eq. 4); NaN for unknown strands."""
     stranded = surface.wire_share(conductor) * (surface.outer_wires(conductor) + 2) / 2
-    return conductor.by_surface(stranded=stranded, smooth=1.0, contact=1.045, oval=1.1)
+    listed = conductor.by_surface(stranded=stranded, smooth=1.0, contact=1.045, oval=1.1)
+    return known_or(conductor.perimeter_mm / (np.pi * conductor.diameter_mm), listed)
 
 
 def reynolds(wind_speed_ms: Floats, equivalent_diameter_m: Floats) -> Floats:
@@ -63,7 +64,8 @@ class Perimeter(Method):
 
     @classmethod
     def faults(cls, conductor: Conductor, options: Any) -> list[Fault]:
-        return surface.unknown_strands(conductor, "the method perimeter")
+        unmeasured = np.isnan(conductor.perimeter_mm)
+        return surface.unknown_strands(conductor, "the method perimeter", unmeasured)
 
     @classmethod
     def design_flux_wm2(cls, site: Site, month: Floats, options: Any) -> Floats:

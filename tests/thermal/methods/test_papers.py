@@ -139,3 +139,13 @@ def test_the_closed_forms_root_needs_no_iteration(thickness_mm):
         insulation_conductivity_w_mk=0.4,
     )
     assert span.terms.steady_guess_c(span.ampacity(60) ** 2) == pytest.approx(60, abs=1e-6)
+
+
+def test_a_measured_perimeter_gives_the_papers_rating_without_the_strands():
+    wire = dlr.conductor("AC 120/19").with_properties(
+        wire_diameter_mm=np.nan, perimeter_mm=np.pi * 21.6
+    )
+    span = dlr.HeatBalance(wire, "perimeter", air_temperature_c=40, solar_flux_wm2=0)
+    assert span.ampacity(90) == pytest.approx(401, abs=1)
+    with pytest.raises(dlr.InputError, match="perimeter_mm"):
+        wire.with_properties(perimeter_mm=680)
