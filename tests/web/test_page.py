@@ -182,12 +182,11 @@ def test_ids_and_names_stay_text(serve, browser, line_id):
     odd = line(id=line_id, name=MARKUP + "/script><img src=x>", sections=[section(id=MARKUP)])
     rig = serve(lines=[odd])
     rig.tick({line_id: 950})
-    named = re.compile(f"{re.escape(odd['name'])}|{re.escape(line_id)}")
     with open_page(browser, rig.url) as page:
         for link in ("Alarms", "Sensors", "Lines"):
             page.get_by_role("navigation").get_by_text(link).click()
             expect(page.locator("nav [aria-current]")).to_have_text(link)
-            expect(page.locator("main")).to_contain_text(named)
+            expect(page.locator("main")).to_contain_text(odd["name"])
             assert page.locator("body script, body img").count() == 0
         page.locator(".card").click()
         expect(page.locator("h1")).to_have_text(odd["name"])
@@ -247,7 +246,7 @@ def test_the_trend_gives_the_wind_and_air_under_the_pointer(serve, browser):
         page.locator(".trends .u-over").first.hover()
         legends = page.locator(".trends .legend")
         expect(legends.first).to_contain_text("Admissible890")
-        expect(legends.nth(1)).to_contain_text("Wind2.0Across the line1.4Air, °C, at the right25.0")
+        expect(legends.nth(1)).to_contain_text("Wind2.0Across the line1.4Air, °C (right)25.0")
 
 
 def test_a_conductor_sensor_is_plotted_against_the_computed_temperature(serve, browser):

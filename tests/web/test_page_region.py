@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.support.browser import PHONE, expect, open_page
+from tests.support.browser import PHONE, WALL, expect, open_page
 from tests.web.region import OVERLOADED, night, region
 
 CUT_OFF = """() => [...document.querySelectorAll("html, main, main *, dialog, dialog *")]
@@ -15,8 +15,8 @@ CUT_OFF = """() => [...document.querySelectorAll("html, main, main *, dialog, di
     .map((each) => `${innerWidth}: ${each.tagName}.${each.className}`)"""
 NARROWEST_NAME_PX = """() =>
     Math.min(...[...document.querySelectorAll("td.name")].map((cell) => cell.clientWidth))"""
-# With the narrowest of each layout, where a table has the least room.
-SIZES = [PHONE, (1151, 768), (1331, 768), (3840, 2160)]
+# Russian has the longer words, so it gets the narrowest screen of each layout.
+SIZES = {"en": [PHONE, WALL], "ru": [PHONE, (1151, 768), (1331, 768)]}
 VIEWS = {
     "": ".lines td",
     "line?id=L1": ".forecast canvas",
@@ -26,14 +26,14 @@ VIEWS = {
 }
 
 
-@pytest.mark.parametrize("language", ["en", "ru"])
+@pytest.mark.parametrize("language", SIZES)
 def test_names_are_whole_and_nothing_scrolls_sideways(serve, browser, language):
     rig = serve(language=language, timezone="Europe/Moscow", **region())
     night(rig)
     night(rig, after_s=1000, L1=1300)
 
     def expect_all_to_fit():
-        for width, height in SIZES:
+        for width, height in SIZES[language]:
             page.set_viewport_size({"width": width, "height": height})
             assert page.evaluate(CUT_OFF) == []
             assert page.evaluate(NARROWEST_NAME_PX) > 180
@@ -42,8 +42,7 @@ def test_names_are_whole_and_nothing_scrolls_sideways(serve, browser, language):
         for address, drawn in VIEWS.items():
             page.goto(f"{rig.url}/#/{address}")
             expect(page.locator(drawn).first).to_be_visible()
-            if address != "sensors":
-                expect(page.locator("main")).to_contain_text(OVERLOADED)
+            expect(page.locator("main")).to_contain_text(OVERLOADED)
             expect_all_to_fit()
         page.locator("td [data-act=shelve]").first.click()
         expect(page.locator(".subjects li").first).to_contain_text(OVERLOADED)

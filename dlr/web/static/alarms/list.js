@@ -95,8 +95,7 @@ const columns = (brief) => [
     title: t("heading.message"),
     kind: "prose",
     cell: (row) => [
-      row.cause ? h("b", servicesWords(row.cause)) : !brief && message(row),
-      !row.cause && fate(row.alarms[0]),
+      row.cause ? h("b", servicesWords(row.cause)) : [message(row, brief), fate(row.alarms[0])],
       row.folded?.length > 0 && fold(row),
     ],
   },
@@ -104,10 +103,11 @@ const columns = (brief) => [
 ];
 
 /** Its figures are not live, and must not be read as if they were. */
-function message({ alarms: [alarm], inner }) {
+function message({ alarms: [alarm], inner }, brief) {
+  const cause = !inner && alarm.cause && servicesWords(` ${alarm.cause} `);
+  if (brief) return cause;
   const when = alarm.state === "cleared" ? t("alarms.when_cleared") : t("alarms.when_raised");
-  const text = [alarm.message, !inner && alarm.cause].filter(Boolean).join(" ");
-  return [h("small", when, " "), servicesWords(text)];
+  return [h("small", when, " "), servicesWords(alarm.message), cause];
 }
 
 function fate(alarm) {
