@@ -68,6 +68,14 @@ def test_a_sensor_is_fed_as_it_would_be_live_and_the_errors_stay_uncorrected(rep
         assert {key: row.get(key, "") for key in expected} == pytest.approx(expected, abs=0.002)
 
 
+def test_a_silent_sensor_counts_as_an_alarm_only_if_a_file_should_have_fed_it(replay):
+    lines = [line(sections=[section(sensor={"max_age_s": 60})])]
+    run(replay, [reading(0, STEADY_C)], lines=lines)
+    assert replay.findings.lines[0].operation.alarms["sensor_fault"] == 1
+    replay.run(WEATHER, CURRENTS, lines=lines)
+    assert "sensor_fault" not in replay.findings.lines[0].operation.alarms
+
+
 def test_what_cannot_be_compared_is_counted_and_said(replay):
     readings = [
         reading(60, STEADY_C),
