@@ -21,6 +21,7 @@ from dlr.rating.readings import SPEED, StationReadings
 from dlr.rating.timeline import stacked
 from dlr.rating.weather import WEATHER_FLAGS, section_weather
 from dlr.settings import Settings
+from dlr.settings.wires import wires_of
 from dlr.studies.replay.history import History
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Bools, Floats, Indices, floats
@@ -79,7 +80,7 @@ def plan_for(settings: Settings, history: History) -> Plan:
     minutes, period_s = settings.firm.minutes, history.end_s - history.start_s
     rows = min(history.archive.count_times(len(history.stations)), period_s / MIN_STEP_S)
     steps_per_start = math.ceil(60 * minutes * rows / period_s)
-    steps = rows * steps_per_start * sum(len(line.sections) for line in settings.lines)
+    steps = rows * steps_per_start * sum(len(wires_of(settings, line)) for line in settings.lines)
     stride = math.ceil(steps / max(MAX_STEPS, rows * MAX_STEPS_PER_ROW))
     # Starts stay close enough for every lull to fall within the time of one.
     return Plan(steps_s, min(stride, steps_per_start))

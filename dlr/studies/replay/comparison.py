@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from dlr.base.quantities import CONDUCTOR_TEMPERATURE
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import RatingsBlock
 from dlr.settings import Settings
+from dlr.settings.wires import Wire
 from dlr.thermal.arrays import Floats
 
 PLOT_STEPS = 400
@@ -60,6 +63,14 @@ class SectionErrors:
         return means_c
 
 
+class Place(NamedTuple):
+    """Where a configured section is in a fleet, whose rows are wires."""
+
+    line: int
+    section_id: str
+    row: int
+
+
 class Comparison:
     def __init__(
         self, settings: Settings, fleet: Fleet, first_section: int, span_s: tuple[float, float]
@@ -79,9 +90,9 @@ class Comparison:
         for tick, time_s in enumerate(block.times_s.tolist()):
             step = int(PLOT_STEPS * (time_s - start_s) / (end_s - start_s))
             for number, measured_c in measured[tick]:
-                if not 0 <= (row := number - self._first_section) < computed_c.shape[1]:
+                if number not in self._places:  # it is another worker's
                     continue
-                errors = self._of_section(row)
+                errors, row = self._of_section(number), self._places[number].row
                 if not self._lowest_c <= measured_c <= self._highest_c:
                     errors.left_out["implausible"] += 1
                 elif math.isnan(computed_c[tick, row]):
@@ -91,12 +102,25 @@ class Comparison:
 
     def by_line(self) -> list[list[SectionErrors]]:
         result: list[list[SectionErrors]] = [[] for _ in self._fleet.lines.ids]
-        for row in sorted(self._errors):
-            result[self._fleet.sections.line[row]].append(self._errors[row])
+        for number in sorted(self._errors):
+            result[self._places[number].line].append(self._errors[number])
         return result
 
-    def _of_section(self, row: int) -> SectionErrors:
-        if row not in self._errors:
-            line_id = self._fleet.lines.ids[self._fleet.sections.line[row]]
-            self._errors[row] = SectionErrors(line_id, self._fleet.sections.ids[row])
-        return self._errors[row]
+    @cached_property
+    def _places(self) -> dict[int, Place]:
+        """By each section's number. Of several wires, that with the sensor counts, or the first."""
+        places = []
+        for number, line in enumerate(self._fleet.lines.configured):
+            rows, row_of = self._fleet.lines.section_rows(number), {}
+            for row, wire in enumerate(self._fleet.sections.configured[rows], rows.start):
+                section_id = wire.part_of if isinstance(wire, Wire) else wire.id
+                if section_id not in row_of or wire.sensor:
+                    row_of[section_id] = row
+            places += [Place(number, each.id, row_of[each.id]) for each in line.sections]
+        return dict(enumerate(places, self._first_section))
+
+    def _of_section(self, number: int) -> SectionErrors:
+        if number not in self._errors:
+            line, section_id, _ = self._places[number]
+            self._errors[number] = SectionErrors(self._fleet.lines.ids[line], section_id)
+        return self._errors[number]

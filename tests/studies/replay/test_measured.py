@@ -76,6 +76,23 @@ def test_a_silent_sensor_counts_as_an_alarm_only_if_a_file_should_have_fed_it(re
     assert "sensor_fault" not in replay.findings.lines[0].operation.alarms
 
 
+def test_readings_find_their_own_wire_among_catenaries_and_bus_work(replay):
+    sections = [
+        section(id="first", conductor="MF 100 + M 120"),
+        section(id="named", conductor="MF 100 + M 120", sensor={"wire": "M 120"}),
+    ]
+    jumper = {"name": "jumper", "kind": "bus_work", "conductor": "AC 120/19"}
+    lines = [line(id="L0", sections=sections, equipment=[jumper]), line()]
+    currents = [row | {"line": each["id"]} for row in CURRENTS for each in lines]
+    readings = [reading(0, 30, "first", "L0"), reading(0, 30, "named", "L0"), reading(0, 30)]
+    found = run(replay, readings, lines=lines, currents=currents)
+    of_wires = replay.rows("sections.csv")[:6]
+    computed_c = {row["section"]: row["conductor_temperature_c"] for row in of_wires}
+    expected_c = {"first": computed_c["first/MF 100"], "named": computed_c["named/M 120"]}
+    compared_c = {each["section"]: 30 - each["bias_k"] for each in found}
+    assert compared_c == pytest.approx(expected_c | {"s1": STEADY_C}, abs=0.003)
+
+
 def test_what_cannot_be_compared_is_counted_and_said(replay):
     readings = [
         reading(60, STEADY_C),
