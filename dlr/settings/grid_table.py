@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from dlr.base.errors import Fault, InputError, suggestion
-from dlr.settings.grid_columns import TableKind, key_spelt
+from dlr.settings.grid_columns import NOTE, TableKind, key_spelt
 from dlr.tables import OpenedFile, Row
 from dlr.tables.header import column_faults
 from dlr.tables.table import quoted
@@ -52,7 +52,7 @@ class GridTable:
         for name in foreign:
             advice = suggestion(name, kind.headings) or "; a column that is not read is named note"
             yield Fault("", f"unknown column {quoted(name)}{advice}", self.place(row, name))
-        names = [name for name in self.columns if name not in foreign]
+        names = [name for name in self.columns if name not in (*foreign, NOTE)]
         for fault in column_faults(names, kind.columns, kind.required, (), keep_unknown=False):
             named = (name for name in names if f"column {name!r}" in fault.problem)
             yield replace(fault, place=self.place(row, next(named, "")))

@@ -115,9 +115,9 @@ def test_a_sheet_of_a_workbook(load, tmp_path):
 
 def test_a_list_gives_its_lines_own_keys_on_any_of_their_rows(load, write):
     write(
-        f"{HEADER},Name,Voltage (kV),static_rating_a,Note,sensor",
-        "L1,s1,M 70,north,1,2,,110,605,to be rebuilt,error_k=1 speaks_for=s2",
-        "L1,s2,M 70,north,1,2,North - South,110.0,,,нет",
+        f"{HEADER},Name,Voltage (kV),static_rating_a,Note,sensor,Comment",
+        "L1,s1,M 70,north,1,2,,110,605,to be rebuilt,error_k=1 speaks_for=s2,",
+        "L1,s2,M 70,north,1,2,North - South,110.0,,,нет,a second note",
     )
     (line,) = load(ONLY_A_FILE).lines
     assert (line.name, line.voltage_kv, line.static_rating_a) == ("North - South", 110, 605)

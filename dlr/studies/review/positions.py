@@ -103,9 +103,12 @@ def _swapped(sections: list[Place], stations: dict[str, Place]) -> dict[Place, s
 def _strays(group: Sequence[Place], middle: Place) -> dict[Place, str]:
     strays = {}
     for place in group:
+        mirrored = place.position[::-1]
+        if math.dist(mirrored, middle.position) >= math.dist(place.position, middle.position):
+            continue  # as for nearly every place, and quicker to tell in degrees
         km = _distance_km(place.position, middle.position)
         if km > MIN_SWAP_KM and abs(place.position[1]) <= 90:
-            swapped_km = _distance_km(place.position[::-1], middle.position)
+            swapped_km = _distance_km(mirrored, middle.position)
             if swapped_km * SWAP_GAIN < km:
                 strays[place] = (
                     f"it is {km:.0f} km from {middle.name}, "
