@@ -216,6 +216,7 @@ def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
         assert [row.get("Current") for row in detail("Sections now", line_id)] == [current_a]
     assert {row["line"] for row in fleet("Standing alarms")} == {AWKWARD, "L.1", "lost"}
     assert detail("Standing alarms", "L-1") == []
+    assert {row["event"] for row in fleet("Alarm journal")} >= {"raised", "cleared"}
     standing = detail("Standing alarms", AWKWARD)
     assert sorted(row["kind"] for row in standing) == ["approaching", "overload"]
     check_firm_and_measured(influxdb, fleet, detail)

@@ -315,8 +315,8 @@ def fleet_overview(text: Language) -> dashboard.Dashboard:
     highest = f'max("loading_pct") AS {alias(text, "highest_loading")}'
     worst = f'SELECT {highest} FROM "line" WHERE {BY_INTERVAL}'
     changes = (
-        'SELECT "line", "kind", "severity", "state", "acknowledged_by", "message" FROM "alarm" '
-        "WHERE $timeFilter ORDER BY time DESC LIMIT 500"
+        'SELECT "line", "kind", "severity", "event", "state", "acknowledged_by", "message", '
+        '"comment" FROM "alarm" WHERE $timeFilter ORDER BY time DESC LIMIT 500'
     )
     panels = [
         sign_of_life(text, FRESH, 8),
