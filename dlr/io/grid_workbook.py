@@ -31,7 +31,8 @@ COLUMNS = {
     "elevation_m height_m terrain sheltered admissible_temperature_c clearance_temperature_c "
     "sensor note",
     STATIONS: "station latitude longitude anemometer_height_m max_age_s note",
-    EQUIPMENT: "line name substation kind admissible_a emergency_a emergency_duration_s note",
+    EQUIPMENT: "line name substation kind admissible_a emergency_a emergency_duration_s "
+    "conductor note",
 }
 """The usual ones. Any other key is read once it has a heading."""
 

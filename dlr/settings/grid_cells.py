@@ -38,6 +38,8 @@ def cell_reader(column: str, field: FieldInfo, station_ids: Iterable[str]) -> Ce
     if get_origin(kind) is Literal:
         words = spellings("choices", get_args(kind))
         return partial(_converted, cache(lambda text: key_spelt(text, words) or text))
+    if kind == tuple[float, ...]:
+        return partial(_converted, _numbers)
     if get_origin(kind) is tuple:
         known = {_evened(each): each for each in station_ids if column == "stations"}
         return partial(_converted, cache(partial(_names, known)))
@@ -76,6 +78,11 @@ def _rating(row: Row, column: str) -> float | dict[float, float] | None:
 def _has_split_number(text: str) -> bool:
     """Whether a comma may be decimal, as in `0: 800,5: 700`."""
     return bool(re.search(r"\d,\d[ :=]", text))
+
+
+def _numbers(text: str) -> list[str]:
+    """As in `0.45 0.55` or `0,45; 0,55`."""
+    return [each.replace(",", ".") for each in re.split(r",?[;\s]+", text)]
 
 
 def _names(known: dict[str, str], text: str) -> tuple[str, ...]:

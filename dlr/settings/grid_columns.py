@@ -6,6 +6,8 @@ A column is a key of the settings that fits into a cell, so a new key is a new c
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from types import NoneType
+from typing import get_args
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -55,7 +57,12 @@ class TableKind:
 
     @property
     def required(self) -> list[str]:
-        return [column for column, field in self.fields.items() if field.is_required()]
+        """Not those for which another may stand in, as a `conductor` does for amperes."""
+        return [
+            column
+            for column, field in self.fields.items()
+            if field.is_required() and NoneType not in get_args(field.annotation)
+        ]
 
     @property
     def headings(self) -> dict[str, str]:

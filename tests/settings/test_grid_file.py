@@ -77,6 +77,15 @@ def test_the_yaml_file_the_workbook_and_a_sections_file_add_up(load, write, flee
     assert (first.voltage_kv, second.equipment[0].admissible_a) == (110, 630)
 
 
+def test_bus_work_is_rated_by_its_conductor_and_other_equipment_needs_amperes(load, found, write):
+    header = ["line", "name", "kind", "conductor"]
+    write(Equipment=[header, ["L1", "jumper", "ошиновка", "AC 300/39"]])
+    assert load(CONFIG).lines[0].equipment[0].conductor == "AC 300/39"
+    write(Equipment=[header, ["L1", "Q1", "breaker"]])
+    (only,) = found()
+    assert "'Equipment', row 2: lines[L1].equipment[Q1].admissible_a: missing" in only
+
+
 def test_each_fault_names_its_sheet_and_cell_once(found, write):
     write(
         Lines=[["voltage_kv", "line"], [9000, "L1"], [110, "L1"], [110, "idle"]],

@@ -209,3 +209,9 @@ def test_another_sheet_with_names_and_notes_leaves_no_doubt(load, tmp_path):
     sheet.append(["L1", "s1", "M 70", "north", 55, 37])
     book.save(tmp_path / "s.xlsx")
     assert load(ONLY_A_FILE.replace("csv", "xlsx")).lines[0].id == "L1"
+
+
+@pytest.mark.parametrize("cell", ["0.45 0.55", "0.45, 0.55", "0,45; 0,55"])
+def test_shares_of_the_current(load, write, cell):
+    write(f"{HEADER},shares", f'L1,s1,MF 100 + M 120,north,1,2,"{cell}"')
+    assert load(ONLY_A_FILE).lines[0].sections[0].shares == (0.45, 0.55)
