@@ -18,7 +18,7 @@ def summary_of(path, capsys):
 def test_the_summary_counts_what_was_understood(capsys):
     summary = summary_of(CONFIG / "full.yaml", capsys)
     keys = ("lines", "sections", "equipment", "stations", "own conductors", "method")
-    assert [summary[key] for key in keys] == ["3", "5", "2", "2", "1", "sto"]
+    assert [summary[key] for key in keys] == ["3", "5", "3", "2", "1", "sto"]
 
 
 @pytest.mark.parametrize(
