@@ -21,7 +21,7 @@ from benchmarks.daemon import peak_memory_mb
 from dlr.io.storage.trend import NUMBER, TREND_FILE, Frame, Layout, TrendStore
 from dlr.service.trend import SAVE_EVERY_S
 from dlr.web.history import LINE_SERIES, PERIOD_S, PERIODS, RECENT_TICKS, WEATHER_SERIES
-from tests.support.browser import WALL, chromium, open_page
+from tests.support.browser import WALL, chromium
 from tests.support.daemon import Daemon
 from tests.support.servers import Mosquitto
 from tests.support.waiting import wait_until
@@ -70,13 +70,13 @@ def until_painted(page, times_s, action, selector):
     times_s[action].append(time.perf_counter() - began_s)
 
 
-def use_the_page(page, timed, line_id):
+def use_the_page(page, url, timed, line_id):
     def go_to(address):
         page.evaluate("(address) => { location.hash = address }", address)
 
-    go_to("#/")
+    page.goto("about:blank")
     with timed("load the page", ".lines td"):
-        page.reload()
+        page.goto(url, wait_until="commit")
     with timed("search the lines", f".lines tr[data-key={line_id}]"):
         page.get_by_role("searchbox").fill(line_id)
     with timed("open a line, with its day's trend", ".trends canvas"):
@@ -99,6 +99,7 @@ def acknowledge_all(page, timed):
     page.wait_for_selector(".notes p", state="detached")
     page.locator("header [data-act=acknowledge]").click()
     page.locator("[name=token]").fill(DESK_TOKEN)
+    page.evaluate(NEXT_PAINT)
     with timed("sign in and acknowledge all", "header [data-act=acknowledge]:disabled"):
         page.keyboard.press("Enter")
 
@@ -142,10 +143,10 @@ def main():
 
             wait_until(lambda: standing() == arguments.alarms, 120, what="the alarms")
             times_s = defaultdict(list)
-            with open_page(browser, daemon.url, WALL) as page:
+            with browser.new_page(viewport={"width": WALL[0], "height": WALL[1]}) as page:
                 timed = partial(until_painted, page, times_s)
                 for _ in range(arguments.repeats):
-                    use_the_page(page, timed, line_ids[-1])
+                    use_the_page(page, daemon.url, timed, line_ids[-1])
                 acknowledge_all(page, timed)
             print(f"{arguments.lines} lines, {standing()} standing alarms")
             for action, each in times_s.items():
