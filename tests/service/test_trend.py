@@ -50,6 +50,7 @@ def test_a_stop_loses_nothing_and_a_crash_half_a_minute(tmp_path):
         tick(service, 70)
         assert trend(service) == [10, 20, 30, 40, 50, 70]
         assert trend(service, "wind_speed_ms") == [2] * 6
+        assert not any(TREND_FILE in each for each in service.health().problems)
     with running(tmp_path / "killed", 60) as service:
         tick(service, 70)
         assert trend(service) == [10, 20, 30, 40, 70]
