@@ -161,13 +161,13 @@ lines:
         substation: South
         kind: disconnector
         admissible_a: {-20: 1200, 20: 1100, 40: 1000}   # by air temperature
-      # - name: Jumper
-      #   substation: North
-      #   kind: bus_work
-      #   conductor: 2 x AC 300/39  # in place of amperes
-      #   section: field            # in whose weather it stands
-      #   azimuth_deg: 80
-      #   hot_spot_excess_k: 0
+      - name: Jumper
+        substation: North
+        kind: bus_work
+        conductor: 2 x AC 300/39  # in place of amperes
+        section: field            # in whose weather it stands
+        azimuth_deg: 80
+        hot_spot_excess_k: 0
   - id: L2                        # its sections are in sections_file
     voltage_kv: 110
     static_rating_a: {-20: 780, 25: 605, 40: 490}       # or by air temperature
