@@ -90,7 +90,8 @@ function alarmCounts() {
   const ofSeverity = (severity) => {
     const count = standing.filter((alarm) => alarm.severity === severity).length;
     return h("span", { "data-severity": count ? severity : "none" },
-      symbol(severity), h("b", number(count)), h("span.word", ` ${tLabel("severity", severity)}`));
+      symbol(severity), h("b", number(count)),
+      h("span.word", ` ${tLabel("severity_count", severity)}`));
   };
   return [
     SEVERITIES.map(ofSeverity),
