@@ -27,18 +27,16 @@ lines:
           15: 3014, 20: 2896, 25: 2774, 30: 2647, 35: 2515, 40: 2377}
       - name: СШ ПА-640
         substation: ПС Елецкая
-        kind: bus
-        admissible_a: &bus {-20: 2167, -15: 2167, -10: 2167, -5: 2167, 0: 2083, 5: 2016, 10: 1932,
+        kind: bus_work  # a flexible bus
+        admissible_a: {-20: 2167, -15: 2167, -10: 2167, -5: 2167, 0: 2083, 5: 2016, 10: 1932,
           15: 1865, 20: 1764, 25: 1680, 30: 1579, 35: 1478, 40: 1361}
-        emergency_a: *bus
       - {name: Q1, substation: ПС Елецкая, kind: breaker, admissible_a: 2000}
       - {name: QS1, substation: ПС Елецкая, kind: disconnector, admissible_a: 2000}
       - {name: L1, substation: ПС Елецкая, kind: line_trap, admissible_a: 2000}
       - {name: TA1, substation: ПС Елецкая, kind: current_transformer, admissible_a: 2000,
          emergency_a: 2400}
       - {name: 2×АП-500, substation: ПС Новобрянская, kind: bus_work, admissible_a: 3200}
-      - {name: СШ 2×АП-500, substation: ПС Новобрянская, kind: bus, admissible_a: 3200,
-         emergency_a: 3200}
+      - {name: СШ 2×АП-500, substation: ПС Новобрянская, kind: bus_work, admissible_a: 3200}
       - {name: Q1, substation: ПС Новобрянская, kind: breaker, admissible_a: 2000}
       - {name: QS1, substation: ПС Новобрянская, kind: disconnector, admissible_a: 2000}
       - {name: L1, substation: ПС Новобрянская, kind: line_trap, admissible_a: 2000}

@@ -229,10 +229,10 @@ class FleetSensors:
         by_row = {row: each.sensor for row, each in enumerate(configured) if each.sensor}
         sensors, pairs = list(by_row.values()), []
         for number, (row, sensor) in enumerate(by_row.items()):
-            ids = {_part_of(configured[row]), *sensor.speaks_for}
+            ids = {_spoken_as(configured[row]), *sensor.speaks_for}
             rows = lines.section_rows(sections.line[row])
             of_line = enumerate(configured[rows], rows.start)
-            pairs += [(number, other) for other, each in of_line if _part_of(each) in ids]
+            pairs += [(number, other) for other, each in of_line if _spoken_as(each) in ids]
         self.section: Indices = np.array(list(by_row), dtype=np.intp)
         self.error_k, self.max_age_s = _column(sensors, "error_k"), _column(sensors, "max_age_s")
         self.speaker, self.spoken_for = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
@@ -318,8 +318,11 @@ def _option_columns(sections: Sequence[Section]) -> dict[str, list[Any]]:
     return columns
 
 
-def _part_of(section: Section) -> str:
-    return section.part_of if type(section) is Wire else section.id
+def _spoken_as(section: Section) -> str:
+    """The name by which a sensor speaks for a wire: its section's, or its bus work's."""
+    if not isinstance(section, Wire):
+        return section.id
+    return section.bus_work.name if section.bus_work else section.part_of
 
 
 def _column(models: Sequence[Section | Line | Sensor], key: str) -> Floats:

@@ -21,7 +21,8 @@ from dlr.rating.fields import (
 )
 from dlr.rating.ratings import LineRatings, Snapshot
 from dlr.rating.what_if import heat_flows, what_if
-from dlr.settings.grid import Line
+from dlr.settings.grid import Line, Section
+from dlr.settings.wires import Wire
 from dlr.thermal.arrays import Bools, Floats, Indices, known_or
 from dlr.thermal.limits import Regime
 from dlr.web.api import models
@@ -78,8 +79,10 @@ def get_line(id: str, view: View, request: Request, tick: LatestTick) -> Respons
     cache: LineJsonCache = request.app.state.line_json
     line = orjson.loads(cache.encode(tick, np.array([row]), view.alarms.active())[0])
     line["firm"] = _promise(tick)
-    line["sections"] = section_records(tick.snapshot, row)
-    line["equipment"] = equipment_records(tick.snapshot, row)
+    wires = section_records(tick.snapshot, row)
+    line["sections"] = [each for each in wires if "kind" not in each]
+    bus_work = [each for each in wires if "kind" in each]
+    line["equipment"] = equipment_records(tick.snapshot, row) + bus_work
     return json_response(line)
 
 
@@ -88,11 +91,12 @@ def get_history(
     id: str, request: Request, tick: LatestTick, section: str | None = None
 ) -> Response:
     """Up to a day, the oldest first: of the line, or of a `section` that has a conductor sensor."""
-    line = tick.snapshot.fleet.lines.configured[tick.row_of(id)]
+    fleet = tick.snapshot.fleet
+    sections = fleet.sections.configured[fleet.lines.section_rows(tick.row_of(id))]
     history: History = request.app.state.history
     if section is None:
         past = history.of_line(id)
-    elif any(each.id == section and each.sensor for each in line.sections):
+    elif any(each.id == section and each.sensor for each in sections):
         past = history.of_sensor(id, section)
     else:
         settings = tick.snapshot.settings
@@ -289,15 +293,22 @@ def section_records(snapshot: Snapshot, line_row: int) -> list[Record]:
             "conductor": section.conductor,
             "method": sections.methods[row],
             "stations": section.stations,
+            **_wire_fields(section),
             **fields,
         }
         for row, section, fields in zip(
-            range(rows.start, rows.stop),
-            fleet.lines.configured[line_row].sections,
-            rated,
-            strict=True,
+            range(rows.start, rows.stop), sections.configured[rows], rated, strict=True
         )
     ]
+
+
+def _wire_fields(section: Section) -> Record:
+    """What tells bus work, and one of several wires in parallel, from a plain section."""
+    if not isinstance(section, Wire):
+        return {}
+    fields = {"share_pct": round(100 * section.share, DECIMALS)} if section.share < 1 else {}
+    piece = section.bus_work
+    return fields | known(kind=piece.kind, substation=piece.substation) if piece else fields
 
 
 def equipment_records(snapshot: Snapshot, line_row: int) -> list[Record]:
@@ -305,7 +316,7 @@ def equipment_records(snapshot: Snapshot, line_row: int) -> list[Record]:
     rows = np.flatnonzero(fleet.equipment.line == line_row)
     rated = records(equipment_fields(fleet, snapshot.ratings.equipment.take(rows)))
     limiting = int(snapshot.ratings.lines.limiting_element[line_row]) - len(fleet.sections.ids)
-    pieces = fleet.lines.configured[line_row].equipment
+    pieces = fleet.equipment.configured[fleet.equipment.rows_of(line_row)]
     return [
         {
             "id": fleet.equipment.labels[row],

@@ -80,6 +80,16 @@ class Section(RatedSection):
     weather_only_temperature_c: float | None = Field(
         default=None, description="With a sensor: the temperature as computed without it"
     )
+    share_pct: float | None = Field(
+        default=None, description="Of the current, for one of several wires in parallel"
+    )
+
+
+class BusWork(Section):
+    """Equipment that is rated from its conductor, as a section is."""
+
+    kind: str
+    substation: str | None = None
 
 
 class Line(RatedLine, Dated):
@@ -110,7 +120,7 @@ class LineList(Paged, Dated):
 class LineDetail(Line):
     firm: FirmPromise
     sections: list[Section]
-    equipment: list[Equipment]
+    equipment: list[Equipment | BusWork]
 
 
 class HistoryPoint(BaseModel):

@@ -8,6 +8,7 @@ import { contact } from "../contact.js";
 import { h, render } from "../dom.js";
 import { duration, number, rating } from "../format.js";
 import { t, tLabel } from "../texts.js";
+import { icingAdvice } from "../widgets/icing.js";
 import { limitedBy, lineDetails, lineName, measure, shortTerms } from "../widgets/line-parts.js";
 import { advice } from "../widgets/ratings.js";
 import { sensorTable } from "../widgets/sensor-table.js";
@@ -99,6 +100,7 @@ function figures(line) {
         t("line.hottest_section")),
       figure(t("heading.limited_by"), h("span.element", limitedBy(line)),
         t("line.quality", { quality: tLabel("quality", line.quality) }))),
+    icingAdvice(line),
     h("p.advice", advice(line.firm)));
 }
 

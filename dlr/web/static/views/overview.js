@@ -9,6 +9,7 @@ import { contact } from "../contact.js";
 import { h, onClick, render } from "../dom.js";
 import { number, rating } from "../format.js";
 import { t, tLabel, tNodes, tPlural } from "../texts.js";
+import { icingInBrief } from "../widgets/icing.js";
 import {
   lineAddress, lineDetails, lineName, limitedBy, loading, measure, shortTerms,
 } from "../widgets/line-parts.js";
@@ -145,6 +146,7 @@ function state(line) {
   const notes = [
     line.quality !== "good" && t("line.quality", { quality: tLabel("quality", line.quality) }),
     shelved > 0 && t("frame.shelved", { count: number(shelved) }),
+    icingInBrief(line),
   ];
   return [
     badge(condition(line)),

@@ -24,9 +24,11 @@ export function elementsPanel(refresh) {
   return {
     element: panel("elements", t("elements.title"), pager.element, list),
 
-    /** The section to explain: the one that the user picked, or else the weakest. */
-    chosenSection: ({ sections }) =>
-      sections.find(({ id }) => id === chosenId) ?? [...sections].sort(weakestFirst)[0],
+    /** The section or bus work to explain: the one that the user picked, or else the weakest. */
+    chosenSection({ sections, equipment }) {
+      const wires = [...sections, ...equipment.filter(({ conductor }) => conductor)];
+      return wires.find(({ id }) => id === chosenId) ?? wires.sort(weakestFirst)[0];
+    },
 
     draw(line, chosen) {
       const isFirstOut = ({ id }) => id === line.first_out_of_time;
@@ -53,7 +55,8 @@ const columns = (line, chosen) => [
     title: t("heading.type"),
     kind: "wrap",
     cell: (each) =>
-      each.conductor ?? [capitalised(equipmentKind(each)), each.substation].filter(Boolean).join(", "),
+      [each.kind && capitalised(equipmentKind(each)), each.conductor, each.substation]
+        .filter(Boolean).join(", "),
   },
   { title: t("heading.loading"), kind: "gauge", cell: loading },
   numeric(t("heading.time_left"), null, (each) => timeLeft(each, line.time)),

@@ -23,7 +23,7 @@ const SHOWN_ELSEWHERE = new Set([
   "admissible_current_a", "emergency_current_a", "conductor_temperature_c",
   "admissible_temperature_c", "emergency_temperature_c", "measured_temperature_c",
   "temperature_residual_k", "effective_wind_ms", "sensor_factor", "sensor_state",
-  "weather_only_temperature_c",
+  "weather_only_temperature_c", "kind", "substation", "anti_icing_limit_a",
   ...WEATHER.map(([field]) => field), ...HEAT_TERMS,
 ]);
 
@@ -55,6 +55,9 @@ function cause(line, section) {
     rating: h("b.value", `${rating(section.admissible_current_a)} ${t("unit.a")}`),
     method: section.method,
   };
+  const ofSection = forClearance
+    ? tNodes("reasons.clearance", values)
+    : tNodes("reasons.admissible", values);
   return [
     piece && tNodes("reasons.equipment", {
       equipment: h("b", piece.id),
@@ -62,7 +65,7 @@ function cause(line, section) {
       current: rating(piece.admissible_current_a),
     }),
     piece && " ",
-    forClearance ? tNodes("reasons.clearance", values) : tNodes("reasons.admissible", values),
+    section.kind ? tNodes("reasons.bus_work", values) : ofSection,
   ];
 }
 
