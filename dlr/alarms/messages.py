@@ -175,8 +175,8 @@ class Figures:
         return self._element(sections.start + int(of_sections.argmin()))
 
     def _element(self, number: int) -> str:
-        label = self._fleet.element_labels[number]
-        is_section = number < len(self._fleet.sections.ids)
+        label, sections = self._fleet.element_labels[number], self._fleet.sections
+        is_section = number < len(sections.ids) and not sections.is_bus_work[number]
         return self._say("alarms.section", name=label) if is_section else label
 
     def _carried(self, current_a: float) -> str:

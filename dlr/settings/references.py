@@ -64,7 +64,7 @@ def reference_problems(
             yield from _section_problems(
                 entry, method, station_names if has_all_stations else None, conductor_names
             )
-        yield from _sensor_problems(sections, has_all_sections)
+        yield from _sensor_problems(sections, _entries(path, line, "equipment"), has_all_sections)
 
 
 class _KnownNames:
@@ -101,10 +101,13 @@ def _section_problems(
             yield Problem((*path, "calm_floor"), text)
 
 
-def _sensor_problems(sections: list[Entry], has_all_sections: bool) -> Iterator[Problem]:
+def _sensor_problems(
+    sections: list[Entry], equipment: list[Entry], has_all_sections: bool
+) -> Iterator[Problem]:
     if not (sensed := [entry for entry in sections if "sensor" in entry[1]]):
         return
-    known = _KnownNames(_texts(sections, "id"), "the id of a section of this line")
+    bus_work = _texts([entry for entry in equipment if entry[1].get("conductor")], "name")
+    known = _KnownNames([*_texts(sections, "id"), *bus_work], "the id of a section of this line")
     for path, section in sensed:
         try:
             sensor = _SENSOR.validate_python(section["sensor"])

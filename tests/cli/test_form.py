@@ -143,3 +143,10 @@ def test_a_catenary_has_a_pair_of_rows_for_each_wire(form):
     sheet = form("xlsx", line(sections=[SECTION | {"conductor": "MF 100 + M 120"}]))
     assert values(pair(sheet, "MF 100")[0]) == values(pair(sheet, "Whole line")[0])
     assert marks(pair(sheet, "M 120")[0]) == [""] * 13
+
+
+@pytest.mark.parametrize(("code", "label"), [("en", "rigid bus"), ("ru", "жёсткие шины")])
+def test_a_rigid_bus_is_labelled_so_and_may_carry_120_percent(form, code, label):
+    bus = {"name": "B1", "kind": "bus", "admissible_a": 500}
+    sheet = form("xlsx", line(equipment=[bus]), flags=["--language", code])
+    assert [values(cells)[0] for cells in pair(sheet, label)] == [500, 600]

@@ -8,7 +8,7 @@ from tests.support.grids import line, section
 from tests.web.rig import DARK_BREEZE
 
 JUMPER = {"name": "jumper", "kind": "bus_work", "conductor": "AC 240/32", "azimuth_deg": 0}
-CATENARY = section(conductor="2 x MF 100 + M 120", sensor=True)
+CATENARY = section(conductor="2 x MF 100 + M 120", sensor={"speaks_for": ["jumper"]})
 MIXED = line(sections=[CATENARY], equipment=[JUMPER, {"name": "Q1", "admissible_a": 3000}])
 ICING = DARK_BREEZE | {"air_temperature_c": -5, "wind_speed_ms": 5, "wind_direction_deg": 90}
 
@@ -25,7 +25,7 @@ def test_wires_are_listed_as_sections_and_bus_work_as_equipment(serve):
     breaker, jumper = answer["equipment"]
     assert (breaker["id"], breaker["limiting"], jumper["limiting"]) == ("Q1", False, True)
     assert jumper["admissible_current_a"] == pytest.approx(890.7, abs=0.1)
-    assert (jumper["kind"], jumper["conductor"]) == ("bus_work", "AC 240/32")
+    assert (jumper["kind"], jumper["sensor_factor"]) == ("bus_work", 1)
     (point,) = rig.get("lines/L1/history", section="s1/2 x MF 100")["points"]
     assert point["measured_temperature_c"] == 40
 
@@ -34,7 +34,7 @@ def test_an_alarm_names_the_wire_or_the_bus_work(serve):
     rig = serve(lines=[MIXED, line(id="L2", sections=[section(conductor="MF 100 + M 120")])])
     rig.tick({"L1": 1000, "L2": 3000})
     said = {(each["line"], each["kind"]): each["message"] for each in rig.get("alarms")["alarms"]}
-    assert "jumper" in said["L1", "overload"]
+    assert "set by jumper" in said["L1", "overload"]
     assert "section s1/MF 100" in said["L2", "over_temperature"]
 
 
