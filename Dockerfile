@@ -4,8 +4,9 @@ FROM base AS build
 # The environment gets no pip of its own: the image has no use for one.
 RUN python -m venv --without-pip /opt/dlr
 WORKDIR /src
-COPY requirements.lock ./
-RUN pip --python /opt/dlr/bin/python install --no-cache-dir --require-hashes -r requirements.lock
+COPY requirements.lock requirements-iec104.lock ./
+RUN pip --python /opt/dlr/bin/python install --no-cache-dir --require-hashes \
+    -r requirements.lock -r requirements-iec104.lock
 COPY pyproject.toml hatch_build.py README.md ./
 COPY licenses licenses
 COPY dlr dlr

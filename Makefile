@@ -4,8 +4,10 @@ WORKERS ?= 4
 
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
-	--generate-hashes --custom-compile-command "make lock" --extra demo
+COMPILE_GROUP := $(UV) pip compile --quiet --universal --python-version 3.11 \
+	--generate-hashes --custom-compile-command "make lock"
+COMPILE := $(COMPILE_GROUP) pyproject.toml --extra demo
+IEC104_LOCKS := requirements-iec104.lock requirements-iec104-peer.lock
 
 .PHONY: help demo test lint format lock install install-dev
 .NOTPARALLEL:
@@ -33,10 +35,12 @@ format: install-dev ## format the code and apply the linter's fixes
 lock: ## bring the lock files in line with pyproject.toml (needs uv); ARGS go to uv
 	$(COMPILE) --output-file requirements.lock $(ARGS)
 	$(COMPILE) --group dev --constraint requirements.lock --output-file requirements-dev.lock $(ARGS)
+	for group in iec104 iec104-peer; do $(COMPILE_GROUP) --group $$group \
+		--constraint requirements-dev.lock --output-file requirements-$$group.lock $(ARGS) || exit; done
 
 install: .venv/requirements.lock .venv/pyproject.toml ## install dlr into .venv
 
-install-dev: .venv/requirements-dev.lock .venv/pyproject.toml ## the same, with the tools for tests
+install-dev: .venv/requirements-dev.lock $(IEC104_LOCKS:%=.venv/%) .venv/pyproject.toml ## the same, with the tools for tests
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
@@ -48,6 +52,12 @@ $(BIN)/pip:
 .venv/%.lock: %.lock | $(BIN)/pip
 	@cmp -s $< $@ || { echo "Installing $< into .venv"; $(PIP_INSTALL) --require-hashes -r $<; }
 	@cp $< $@
+
+# Some platforms have no wheels for these. There the IEC 104 tests are skipped, but never in CI.
+$(IEC104_LOCKS:%=.venv/%): .venv/%: % | $(BIN)/pip
+	@cmp -s $< $@ || { echo "Installing $< into .venv"; \
+		$(PIP_INSTALL) --require-hashes --only-binary :all: -r $< && cp $< $@; } || \
+		{ [ "$$CI" != true ] && echo "Going on without $<: the tests that need it will be skipped."; }
 
 .venv/pyproject.toml: pyproject.toml | $(BIN)/pip
 	@cmp -s $< $@ || $(PIP_INSTALL) --no-deps --editable .
