@@ -14,6 +14,7 @@ firm:                             # the promise of the firm ratings
   method: ieee738                 # holds by this method too; left out: each section's own alone
 
 mqtt:
+  enabled: true                   # false: no broker at all
   url: mqtt://localhost:1883      # mqtts:// for TLS
   client_id: dlr
   prefix: dlr
@@ -23,6 +24,24 @@ mqtt:
   # ca_file: ca.pem               # with mqtts://, to trust an authority of your own
   # cert_file: dlr.pem            # a client certificate
   # key_file: dlr.key
+
+# iec104:                         # needs the extra dlr[iec104]
+#   links:
+#     - id: rtu
+#       addresses: ["127.0.0.1:2405", "127.0.0.1:2406"]   # redundant paths, one at a time
+#       common_address: 1
+#       interrogate_s: 60
+#       t0_s: 10
+#       t1_s: 15                  # these five are keys of the server too
+#       t2_s: 10
+#       t3_s: 20
+#       k: 12
+#       w: 8
+#   server:
+#     listen: 127.0.0.1:2404
+#     common_address: 1
+#     allow: [127.0.0.1/32]
+#     heartbeat_ioa: 1
 
 influxdb:
   url: http://localhost:8086
@@ -112,6 +131,11 @@ lines:
     direct_current: false
     max_age_s: 120
     alarms: {approaching_pct: 80}
+    points: {admissible_current_a: 1001, fallback: 2001}   # on the IEC 104 server
+    # sources:
+    #   - {link: rtu, fields: {current_a: {ioa: [101, 102, 103], unit: A}}}
+    #   - topic: scada/L1/south   # the other end has only power and voltage
+    #     fields: {active_power_mw: p, reactive_power_mvar: q, voltage_kv: u}
     sections:
       - &plain                    # an anchor, so that the next section can reuse these keys
         id: field

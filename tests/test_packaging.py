@@ -27,6 +27,8 @@ PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 RUNTIME = PYPROJECT["project"]["dependencies"]
 DEMO = PYPROJECT["project"]["optional-dependencies"]["demo"]
 DASK = PYPROJECT["project"]["optional-dependencies"]["dask"]
+IEC104 = PYPROJECT["project"]["optional-dependencies"]["iec104"]
+IEC104_PEER = PYPROJECT["dependency-groups"]["iec104-peer"]
 DEVELOPMENT = PYPROJECT["dependency-groups"]["dev"]
 BENCHMARK = PYPROJECT["dependency-groups"]["benchmark"]
 BUILD = PYPROJECT["build-system"]["requires"]
@@ -148,6 +150,18 @@ def test_demo_without_its_extra_says_what_to_install(installed_dlr, tmp_path):
     assert "Traceback" not in done.stderr
 
 
+def test_iec104_without_its_extra_says_what_to_install(installed_dlr, tmp_path):
+    settings = {
+        "iec104": {"server": {"listen": f"127.0.0.1:{free_port()}"}},
+        "stations": [{"id": "w"}],
+        "lines": [{"id": "L1", "sections": [SECTION]}],
+    }
+    (tmp_path / "dlr.yaml").write_text(json.dumps(settings))
+    done = run(installed_dlr, "check", "-c", "dlr.yaml", cwd=tmp_path, status=2)
+    assert "dlr[iec104]" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
 def locked_versions(file_name):
     """Pairs of name and version; a name recurs where Python versions need different ones."""
     pins = re.findall(r"^([\w.-]+)==(\S+)", (ROOT / file_name).read_text(), re.MULTILINE)
@@ -156,7 +170,12 @@ def locked_versions(file_name):
 
 @pytest.mark.parametrize(
     ("file_name", "declared"),
-    [("requirements.lock", RUNTIME + DEMO), ("requirements-dev.lock", DEVELOPMENT + BUILD)],
+    [
+        ("requirements.lock", RUNTIME + DEMO),
+        ("requirements-dev.lock", DEVELOPMENT + BUILD),
+        ("requirements-iec104.lock", IEC104),
+        ("requirements-iec104-peer.lock", IEC104_PEER),
+    ],
 )
 def test_lock_meets_what_the_project_declares(file_name, declared):
     locked = locked_versions(file_name)
@@ -187,8 +206,8 @@ def imported_modules(path):
 @pytest.mark.parametrize(
     ("pattern", "declared"),
     [
-        ("dlr/**/*.py", RUNTIME + DEMO + DASK),
-        ("tests/**/*.py", RUNTIME + DEMO + DEVELOPMENT),
+        ("dlr/**/*.py", RUNTIME + DEMO + DASK + IEC104),
+        ("tests/**/*.py", RUNTIME + DEMO + DEVELOPMENT + IEC104_PEER),
         ("benchmarks/**/*.py", RUNTIME + DEMO + DEVELOPMENT + BENCHMARK),
         ("deploy/**/*.py", RUNTIME + DEVELOPMENT),
         ("hatch_build.py", BUILD),
@@ -211,3 +230,14 @@ def test_every_imported_package_is_declared(pattern, declared):
 
 def test_tests_run_on_the_versions_that_ship():
     assert locked_versions("requirements.lock") <= locked_versions("requirements-dev.lock")
+
+
+def test_the_locks_of_the_image_agree_and_hold_no_gpl_peer():
+    runtime, extra = (
+        locked_versions("requirements.lock"),
+        locked_versions("requirements-iec104.lock"),
+    )
+    shared = dict(runtime).keys() & dict(extra).keys()
+    assert {pin for pin in extra if pin[0] in shared} <= runtime
+    assert "c104" not in dict(runtime | extra)
+    assert "-r requirements-iec104.lock" in (ROOT / "Dockerfile").read_text()

@@ -51,7 +51,12 @@ class AlarmEngine:
         self._now: Situation | None = None
         self._configure(settings, fleet)
 
-    def evaluate(self, ratings: Ratings, broker_connected: bool = True) -> list[Alarm]:
+    def evaluate(
+        self,
+        ratings: Ratings,
+        broker_connected: bool = True,
+        lost_links: frozenset[str] = frozenset(),
+    ) -> list[Alarm]:
         """The changes: alarms raised, the least urgent first, then those cleared, in reverse."""
         time_s = ratings.time_s
         changes = self._watch_broker(time_s, broker_connected)
@@ -61,7 +66,7 @@ class AlarmEngine:
             changes.append(self.board.clear(alarm.key, time_s, text))
 
         self._now = now = Situation(self._thresholds, ratings)
-        self._causes.observe(now)
+        self._causes.observe(now, lost_links)
         listened_s = time_s - self._connected_s
         losses = self._loss_watch.conditions(ratings.lines, listened_s, self._after_outage)
         lost, found = _step(self._losses, time_s, *losses)
@@ -166,7 +171,7 @@ class AlarmEngine:
 
     def _configure(self, settings: Settings, fleet: Fleet) -> None:
         self._fleet, self._wording = fleet, Wording(language(settings.language), fleet)
-        self._causes = Causes(fleet, self._wording)
+        self._causes = Causes(settings, fleet, self._wording)
         self._now = None
         self._thresholds = Thresholds(settings, fleet)
         lines, delay_s = len(fleet.lines.ids), self._thresholds.delay_s
@@ -242,7 +247,8 @@ class AlarmEngine:
         if kind == "sensor_fault":
             # Those that it has stood for stay in it, or two sensors could take turns to raise it.
             known = standing.losses if (standing := self.board.standing(alarm.key)) else ()
-            return replace(alarm, losses=tuple(sorted({*known, *now.faulty_sections(row)})))
+            losses = tuple(sorted({*known, *now.faulty_sections(row)}))
+            return replace(alarm, losses=losses, cause=self._causes.of_sensors(now, row))
         cause, limit_a = self._causes.of_load(now, kind, row)
         return replace(alarm, cause=cause, cause_holds_to_a=limit_a)
 

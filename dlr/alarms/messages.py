@@ -50,6 +50,11 @@ class Wording:
         key = "alarms.cause.station" if len(station_ids) == 1 else "alarms.cause.stations"
         return self._attempt(lambda: self._say(key, station=ids, stations=ids), key) or ids
 
+    def link_cause(self, link_ids: Collection[str]) -> str:
+        ids = ", ".join(sorted(link_ids))
+        key = "alarms.cause_link.one" if len(link_ids) == 1 else "alarms.cause_link.several"
+        return self._attempt(lambda: self._say(key, links=ids), key) or ids
+
     def _or_plain(self, word: Callable[[], str], line: str, kind: str, *, raised: bool) -> str:
         key = "alarms.plain_raised" if raised else "alarms.plain_cleared"
         return (

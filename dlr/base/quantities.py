@@ -72,7 +72,15 @@ WEATHER = (AIR_TEMPERATURE, WIND_SPEED, WIND_DIRECTION, IRRADIANCE, AIR_PRESSURE
 
 QUANTITIES = {each.name: each for each in (*WEATHER, CURRENT, CONDUCTOR_TEMPERATURE)}
 WEATHER_QUANTITIES = tuple(each.name for each in WEATHER)
-UNITS = {name: each.units for name, each in QUANTITIES.items() if each.units}
+
+ACTIVE_POWER, REACTIVE_POWER, VOLTAGE = "active_power_mw", "reactive_power_mvar", "voltage_kv"
+POWER_UNITS: dict[str, Mapping[str, tuple[float, float]]] = {
+    ACTIVE_POWER: {"MW": (0, 1), "kW": (0, 1e-3), "W": (0, 1e-6)},
+    REACTIVE_POWER: {"Mvar": (0, 1), "kvar": (0, 1e-3), "var": (0, 1e-6)},
+    VOLTAGE: {"kV": (0, 1), "V": (0, 1e-3)},
+}
+"""What a line may send in place of its current. The intake turns them into one."""
+UNITS = {name: each.units for name, each in QUANTITIES.items() if each.units} | POWER_UNITS
 
 HISTORY = "history"
 """In `assumed`: it is unknown how long the line was overloaded before it was first seen."""

@@ -12,6 +12,8 @@ from dlr.base.errors import Fault, InputError, suggestion
 from dlr.cli.check_table import line_columns, table_rows
 from dlr.cli.options import add_config_option, positive_seconds
 from dlr.cli.output import write_columns
+from dlr.io.iec104.points import offered_points
+from dlr.io.iec104.transport import require_library
 from dlr.settings import Settings
 from dlr.settings.grid import Line
 from dlr.settings.loading import Loaded, load_with_places
@@ -43,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--connect",
         action="store_true",
-        help="try the broker and the database, and list what each sensor sends; writes nothing",
+        help="try the servers and links, and list what each sensor sends; writes nothing",
     )
     parser.add_argument(
         "--duration",
@@ -60,6 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(Fault("--format", "expected no --connect beside it"))
     loaded = load_with_places(arguments.config)
     settings, lines = loaded.settings, loaded.settings.lines
+    offered_points(settings)  # refuses a name that is not published
+    require_library(settings)
     numbers = _chosen(lines, arguments.line)
     computed = ComputedRatings(settings)
     slips = [*line_id_slips(loaded), *position_slips(settings), *rating_slips(settings, computed)]
@@ -136,11 +140,23 @@ def _summary(settings: Settings) -> dict[str, object]:
         "own conductors": len(settings.conductors),
         "method": _methods(methods),
         "interval": f"{settings.interval_s} s",
-        "broker": f"{mqtt.url}, topics under {mqtt.prefix}/",
+        "broker": f"{mqtt.url}, topics under {mqtt.prefix}/" if mqtt.enabled else "none",
+        **_iec104(settings),
         "results": _destination(settings),
         "state": settings.state_dir,
         "http": settings.http.listen,
     }
+
+
+def _iec104(settings: Settings) -> dict[str, str]:
+    rows = {}
+    if links := settings.iec104.links:
+        rows["IEC 104 links"] = ", ".join(link.id for link in links)
+    if server := settings.iec104.server:
+        allowed = ", ".join(map(str, server.allow))
+        points = len(offered_points(settings))
+        rows["IEC 104 server"] = f"{points} points on {server.listen}, for {allowed}"
+    return rows
 
 
 def _methods(sections_by_method: Counter[str]) -> str:

@@ -2,10 +2,13 @@
 
 import logging
 import secrets
+import threading
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 
+from dlr.io.iec104 import master as iec104
+from dlr.io.iec104.readings import Iec104Input
 from dlr.io.influxdb.writer import InfluxWriter
 from dlr.io.mqtt import link as mqtt
 from dlr.settings import Settings
@@ -22,7 +25,7 @@ def check_connections(settings: Settings, listen_s: float) -> bool:
     """Prints what it finds, and says whether every server works."""
     print()
     database_works = settings.influxdb is None or _check_database(settings.influxdb)
-    return _check_broker(settings, listen_s) and database_works
+    return _check_inputs(settings, listen_s) and database_works
 
 
 def _check_database(settings: InfluxDb) -> bool:
@@ -32,33 +35,106 @@ def _check_database(settings: InfluxDb) -> bool:
     return problem is None
 
 
-def _check_broker(settings: Settings, listen_s: float) -> bool:
+class _SharedIntake:
+    def __init__(self, intake: Intake) -> None:
+        self._intake, self._lock = intake, threading.Lock()
+
+    def __enter__(self) -> Intake:
+        self._lock.acquire()
+        return self._intake
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
+        with self as intake:
+            intake.receive(topic, payload, arrival_s, retained)
+
+
+def _check_inputs(settings: Settings, listen_s: float) -> bool:
     intake = Intake(settings)
+    shared, broker = _SharedIntake(intake), None
+    with ExitStack() as stack:
+        stack.enter_context(_quiet(mqtt.logger, iec104.logger))
+        links = stack.enter_context(closing(Iec104Input(settings, shared)))
+        links.start()
+        if settings.mqtt.enabled:
+            broker = stack.enter_context(closing(_broker_link(settings, intake, shared)))
+            broker.start()
+        hears_broker = broker is not None and _reach_broker(broker, settings, listen_s)
+        hears_links = _reach_links(links, settings, listen_s)
+        if hears_broker or hears_links:
+            _wait(lambda: broker and broker.problem and not hears_links, listen_s)
+        works = broker is None or _report_broker(broker, settings, hears_broker)
+        works &= _report_links(links)
+    if hears_broker or hears_links:
+        _print_sensors(intake, listen_s)
+    return works
+
+
+def _broker_link(settings: Settings, intake: Intake, shared: _SharedIntake) -> mqtt.MqttLink:
     # With the service's own id, the broker would drop the service.
     client_id = f"{settings.mqtt.client_id}-check-{secrets.token_hex(3)}"
-    link = mqtt.MqttLink(
+    return mqtt.MqttLink(
         settings.mqtt.model_copy(update={"client_id": client_id}),
         topic_filters=intake.topic_filters,
-        receive=intake.receive,
+        receive=shared.receive,
     )
-    broker = f"MQTT broker at {settings.mqtt.url}"
-    mqtt.logger.addFilter(_is_an_error)  # its troubles are printed below
+
+
+def _reach_broker(broker: mqtt.MqttLink, settings: Settings, listen_s: float) -> bool:
+    _wait(lambda: broker.connected or broker.problem, TIMEOUT_S)
+    if listens := broker.connected and not broker.problem:
+        print(
+            f"ok      MQTT broker at {settings.mqtt.url}; listening for {listen_s:g} s", flush=True
+        )
+    return listens
+
+
+def _report_broker(broker: mqtt.MqttLink, settings: Settings, listened: bool) -> bool:
+    if listened and not broker.problem:
+        return True
+    _print_failure(broker.problem or f"The MQTT broker at {settings.mqtt.url} does not answer")
+    return False
+
+
+def _reach_links(links: Iec104Input, settings: Settings, listen_s: float) -> bool:
+    """Waits until each link has answered or tried all its addresses. True if any is connected."""
+    longest_s = max(
+        (len(each.addresses) * (each.t0_s + each.t1_s) for each in settings.iec104.links), default=0
+    )
+    _wait(lambda: links.have_all_tried, longest_s + TIMEOUT_S)
+    if connected := sum(link.connected for link in links.links):
+        print(f"        listening to {connected} IEC 104 link(s) for {listen_s:g} s", flush=True)
+    return connected > 0
+
+
+def _report_links(links: Iec104Input) -> bool:
+    problems, works = links.problems, True
+    for link in links.links:
+        if link.reading and link.id not in problems:
+            values = f"{link.values_received} values came"
+            print(f"ok      IEC 104 link {link.id} at {link.address}; {values}")
+        else:
+            _print_failure(problems.get(link.id, f"The IEC 104 link {link.id} does not answer"))
+            works = False
+    return works
+
+
+def _print_failure(problem: str) -> None:
+    print(f"FAILED  {problem.removesuffix('; retrying')}")
+
+
+@contextmanager
+def _quiet(*loggers: logging.Logger) -> Iterator[None]:
+    """The links' troubles are printed, not logged."""
+    for logger in loggers:
+        logger.addFilter(_is_an_error)
     try:
-        link.start()
-        _wait(lambda: link.connected or link.problem, TIMEOUT_S)
-        listened = link.connected and not link.problem
-        if listened:
-            print(f"ok      {broker}; listening for {listen_s:g} s", flush=True)
-        problem = _wait(lambda: link.problem, listen_s if listened else 0)
+        yield
     finally:
-        link.close()
-        mqtt.logger.removeFilter(_is_an_error)
-    if problem or not listened:
-        reason = str(problem or f"The {broker} does not answer").removesuffix("; retrying")
-        print(f"FAILED  {reason}")
-    if listened:
-        _print_sensors(intake, listen_s)
-    return listened and not problem
+        for logger in loggers:
+            logger.removeFilter(_is_an_error)
 
 
 def _is_an_error(record: logging.LogRecord) -> bool:

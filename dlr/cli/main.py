@@ -22,6 +22,7 @@ COMMANDS = {
     "run": "run the rating service",
     "check": "validate a configuration",
     "route": "turn a line's route into the rows of a sections_file",
+    "points": "list the IEC 104 points, for the SCADA engineer",
     "simulate": "publish synthetic telemetry for a configuration",
     "rate": "rate one case from flags, or a table of cases",
     "table": "tabulate ratings by air temperature",

@@ -4,6 +4,7 @@ import argparse
 import logging
 import time
 
+from dlr.base.errors import Fault, InputError
 from dlr.cli.options import add_config_option, add_duration_option
 from dlr.cli.signals import StopRequest
 from dlr.demo.simulator import SimulatedSensors, Simulator
@@ -23,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     stop = StopRequest()
     settings = load_settings(arguments.config)
+    if not settings.mqtt.enabled:
+        raise InputError(Fault("mqtt.enabled", "got false, expected a broker to publish to"))
     shortest_age_s = min(
         *(station.max_age_s for station in settings.stations),
         *(line.max_age_s for line in settings.lines),

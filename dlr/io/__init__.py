@@ -5,6 +5,7 @@ The service holds a list of inputs and a list of outputs, and knows them only by
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
@@ -17,6 +18,21 @@ EncodedT = TypeVar("EncodedT")
 
 SharedIntake: TypeAlias = AbstractContextManager["Intake"]
 """Lends the intake to one thread at a time. A reload replaces it, so it must not be kept."""
+
+
+@dataclass(frozen=True)
+class LinkStatus:
+    """Of a link to an outstation."""
+
+    id: str
+    connected: bool
+    reading: bool
+    """It is connected, and its last interrogation was answered."""
+    address: str | None
+    """The one in use."""
+    connections: int
+    """Made since the start."""
+    values_received: int
 
 
 class Part(Protocol):

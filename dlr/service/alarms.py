@@ -88,14 +88,16 @@ class AlarmService:
         self._webhook.close()
         self._store.close()
 
-    def evaluate(self, ratings: Ratings, broker_connected: bool) -> list[Alarm]:
+    def evaluate(
+        self, ratings: Ratings, broker_connected: bool, lost_links: frozenset[str] = frozenset()
+    ) -> list[Alarm]:
         """Returns the changes."""
         with self._lock:
             # A connection that keeps breaking between ticks is as good as lost.
             steady = broker_connected and not self._connection_broke
             self._was_connected, self._connection_broke = broker_connected, False
             self._time_s = ratings.time_s
-            changes = self._engine.evaluate(ratings, steady) + self._engine.review()
+            changes = self._engine.evaluate(ratings, steady, lost_links) + self._engine.review()
             self._announce(changes)
             return changes
 

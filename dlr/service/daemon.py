@@ -10,6 +10,10 @@ from typing import Any, Self, TypeVar
 from dlr.base.errors import InputError
 from dlr.base.times import iso_time
 from dlr.io import Input, Output, Part
+from dlr.io.iec104.points import offered_points
+from dlr.io.iec104.readings import Iec104Input
+from dlr.io.iec104.server import Iec104Output
+from dlr.io.iec104.transport import require_library
 from dlr.io.influxdb import SinkStatus, open_point_sink
 from dlr.io.influxdb.points import PointOutput
 from dlr.io.mqtt.ratings import MqttOutput
@@ -81,6 +85,8 @@ class Service:
         try:
             loaded = self._shard.share_of(load()) if self._shard else load()
             settings, waiting = reloadable(self.settings, loaded)
+            require_library(settings)
+            offered_points(settings)  # refuses a name that is not published
             grid = Grid(settings, sharded=bool(self._shard))
         except Exception as error:
             self._refuse_reload(error)
@@ -94,6 +100,7 @@ class Service:
             self._ticker.set_interval(settings.interval_s)
             for each in self._inputs:
                 each.reconfigure(settings)
+            self._iec104_server.reconfigure(settings)
         logger.info("Reloaded the configuration: %s", self._workload())
         self._reload_problem = None
         if waiting:
@@ -108,6 +115,9 @@ class Service:
             ticking=self._ticker.ticking,
             last_tick=iso_time(latest.ratings.time_s) if latest else None,
             broker_connected=self._mqtt.link.connected,
+            broker_enabled=self.settings.mqtt.enabled,
+            links=self._links.links,
+            masters=self._iec104_server.masters,
             messages_taken=intake.messages_taken,
             refusals={str(cause): count for cause, count in intake.refusals.items()},
             points_waiting=sink.waiting_points,
@@ -132,10 +142,14 @@ class Service:
 
     def run_tick(self, time_s: int) -> None:
         began_s = time.perf_counter()
+        # From before and after, as a link may come or go while the readings are taken.
+        lost_links = self._links.lost_links
         snapshot = self._grid.tick(time_s, self._take_retained())
+        lost_links |= self._links.lost_links
+        has_broker = self._mqtt.link.connected or not self.settings.mqtt.enabled
         encoded = [output.encode(snapshot) for output in self._outputs]
         try:
-            self.alarms.evaluate(snapshot.ratings, self._mqtt.link.connected)
+            self.alarms.evaluate(snapshot.ratings, has_broker, lost_links)
             self._web.record(snapshot, time.perf_counter() - began_s)
         finally:  # a fault in those fails the tick, but does not withhold its ratings
             for output, own in zip(self._outputs, encoded, strict=True):
@@ -165,11 +179,18 @@ class Service:
                 on_ready=lambda: self.alarms.broker_reconnected(),
             )
         )
-        self._inputs: list[Input] = [self._mqtt]
+        self._links = opened(Iec104Input(settings, self._grids))
+        self._iec104_server = opened(Iec104Output(settings))
+        self._inputs: list[Input] = [self._links]
+        publish: Callable[[str, bytes], bool] = _nobody_to_tell
+        if settings.mqtt.enabled:  # else it is never started, and so never connected
+            self._inputs.append(self._mqtt)
+            publish = partial(self._mqtt.link.publish, retain=True, qos=1)
         # A tick is stored before it is announced, so what anybody has seen outlives a crash.
         self._outputs: list[Output[Any]] = [
             points,
             self._state,
+            self._iec104_server,
             opened(MqttOutput(self._mqtt.link)),
             trend,
         ]
@@ -177,7 +198,7 @@ class Service:
             AlarmService(
                 settings,
                 grid.fleet,
-                publish=partial(self._mqtt.link.publish, retain=True, qos=1),
+                publish=publish,
                 submit_points=self._sink.submit,
                 owns_line=(shard or Shard(0, 1)).owns,
             )
@@ -222,6 +243,11 @@ class Service:
         if isinstance(error, InputError):
             for fault in error.faults[:MAX_FAULTS_LOGGED]:
                 logger.error("%s", fault)
+
+
+def _nobody_to_tell(topic: str, payload: bytes) -> bool:
+    """With no broker, an alarm counts as published, lest it wait for ever."""
+    return True
 
 
 def reloadable(running: Settings, loaded: Settings) -> tuple[Settings, list[str]]:

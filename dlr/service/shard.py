@@ -26,10 +26,16 @@ class Shard:
 
     def share_of(self, settings: "Settings") -> "Settings":
         """The configuration of this shard alone, with its own client id and state folder."""
+        from dlr.settings.links import linked_sources  # slow to import, as `Settings` is
+
         own = settings.for_lines([line for line in settings.lines if self.owns(line.id)])
         client_id = f"{settings.mqtt.client_id}-{self.index}"
+        # An outstation takes few connections, so a shard opens only those that it reads.
+        used = {each.source.link for each in linked_sources(own)}
+        links = tuple(link for link in settings.iec104.links if link.id in used)
         return own.model_copy(
             update={
+                "iec104": settings.iec104.model_copy(update={"links": links}),
                 "mqtt": settings.mqtt.model_copy(update={"client_id": client_id}),
                 "state_dir": settings.state_dir / f"shard-{self.index}",
             }

@@ -112,7 +112,7 @@ def _topic_prefix(prefix: str) -> str:
     return prefix
 
 
-def _listen_address(address: str) -> str:
+def listen_address(address: str) -> str:
     match = re.fullmatch(r"(?:\[(.*:.*)\]|([^:]+)):([0-9]{1,5})", address)
     if not match or not _is_host(match[1] or match[2]) or int(match[3]) > MAX_PORT:
         raise ValueError("expected host:port, such as 127.0.0.1:8080, 0.0.0.0:8080 or [::1]:8080")
@@ -145,6 +145,7 @@ REQUIRES_USERNAME = AfterValidator(_require_username)
 
 
 class Mqtt(Model):
+    enabled: bool = True
     url: Annotated[str, AfterValidator(_broker_url)] = "mqtt://localhost:1883"
     client_id: Label = "dlr"
     prefix: Annotated[Label, AfterValidator(_topic_prefix)] = "dlr"
@@ -229,7 +230,7 @@ class User(Model):
 
 
 class Http(Model):
-    listen: Annotated[str, AfterValidator(_listen_address)] = "127.0.0.1:8080"
+    listen: Annotated[str, AfterValidator(listen_address)] = "127.0.0.1:8080"
     token_file: TokenFile | None = None
     token: TokenOrFile = None
     users: Annotated[tuple[User, ...], BLANK_IS_EMPTY, Field(max_length=MAX_USERS)] = ()

@@ -27,6 +27,7 @@ from dlr.settings.base import (
     TopicId,
     expecting,
 )
+from dlr.settings.iec104 import Points
 from dlr.settings.operation import LineAlarms
 from dlr.settings.sources import ConductorSource, CurrentSource, WeatherSource
 from dlr.thermal.parallel import MAX_WIRES, WEAR_RANGE_PCT
@@ -264,3 +265,4 @@ class Line(Model):
     sources: Annotated[tuple[CurrentSource, ...], BLANK_IS_EMPTY] = ()
     sections: Annotated[tuple[Section, ...], BLANK_IS_EMPTY] = ()
     equipment: Annotated[tuple[Equipment, ...], BLANK_IS_EMPTY] = ()
+    points: Points = Field(default={}, description="addresses by name, such as {fallback: 2001}")

@@ -24,6 +24,7 @@ from dlr.settings.conductors import OwnConductor
 from dlr.settings.connections import Http, InfluxDb, Mqtt
 from dlr.settings.firm import Firm
 from dlr.settings.grid import AirTemperature, Line, Section, Station
+from dlr.settings.iec104 import Iec104
 from dlr.settings.operation import Alarms, Forecast, Output, Telemetry
 from dlr.settings.sources import ZoneName
 from dlr.survey import Survey, load_survey
@@ -89,6 +90,7 @@ class Settings(Model):
     )
     firm: Annotated[Firm, BLANK_IS_DEFAULT] = Firm()
     mqtt: Annotated[Mqtt, BLANK_IS_DEFAULT] = Mqtt()
+    iec104: Annotated[Iec104, BLANK_IS_DEFAULT] = Iec104()
     influxdb: InfluxDb | None = None
     http: Annotated[Http, BLANK_IS_DEFAULT] = Http()
     fallback: Annotated[Fallback, BLANK_IS_DEFAULT] = Fallback()

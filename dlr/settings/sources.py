@@ -1,6 +1,6 @@
-"""Where a device publishes, and where in its payload each quantity is."""
+"""Where each quantity is: on a topic and in its payload, or on a link at an address."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -12,11 +12,21 @@ from paho.mqtt import matcher
 from pydantic import AfterValidator, BeforeValidator, create_model, model_validator
 
 from dlr.base.errors import suggestion
-from dlr.base.quantities import CONDUCTOR_TEMPERATURE, CURRENT, UNITS, WEATHER_QUANTITIES
-from dlr.settings.base import Model
+from dlr.base.quantities import (
+    ACTIVE_POWER,
+    CONDUCTOR_TEMPERATURE,
+    CURRENT,
+    POWER_UNITS,
+    UNITS,
+    VOLTAGE,
+    WEATHER_QUANTITIES,
+)
+from dlr.settings.base import Label, Model
+from dlr.settings.iec104 import CommonAddress, Ioas
 from dlr.settings.operation import Sentinels
 
 MAX_TOPIC_BYTES = 65_535
+MAX_IOAS = 12
 
 
 def _expression(text: str) -> str:
@@ -80,16 +90,27 @@ Expression = Annotated[str, AfterValidator(_expression)]
 
 
 class FieldPath(Model):
-    path: Expression
+    path: Expression = ""
+    """Within a payload."""
+    ioa: Ioas = ()
+    """On a link: the information object address, or one for each phase of a current."""
     unit: str | None = None
     scale: Annotated[float, AfterValidator(_not_zero)] = 1.0
+
+    @model_validator(mode="after")
+    def _is_in_one_place(self) -> Self:
+        if bool(self.path) == bool(self.ioa):
+            raise ValueError("expected either `path`, for a topic, or `ioa`, for a link")
+        return self
 
 
 def _in_full(value: object) -> object:
     if value is None or isinstance(value, Mapping | FieldPath):
         return value
-    if not isinstance(value, str):
-        raise ValueError("expected a path in quotes, or {path: …, unit: …, scale: …}")
+    if not isinstance(value, str) or value.isdecimal():
+        raise ValueError(
+            "expected a path in quotes, or {path: …, unit: …, scale: …}; on a link, {ioa: …}"
+        )
     return {"path": _expression(value)}
 
 
@@ -99,6 +120,8 @@ def _in_units_of(quantity: str) -> AfterValidator:
         if field and field.unit is not None and field.unit not in units:
             expected = f"one of {', '.join(units)}" if units else "none; `scale` multiplies"
             raise ValueError(f"its unit is {field.unit[:20]!r}, expected {expected}")
+        if field and len(field.ioa) > (MAX_IOAS if quantity == CURRENT.name else 1):
+            raise ValueError(f"expected one `ioa`; only a current has up to {MAX_IOAS} phases")
         return field
 
     return AfterValidator(validate)
@@ -135,17 +158,42 @@ if TYPE_CHECKING:
     ConductorFields = Fields
 else:
     WeatherFields = _fields_model("WeatherFields", WEATHER_QUANTITIES)
-    CurrentFields = _fields_model("CurrentFields", [CURRENT.name])
+    CurrentFields = _fields_model("CurrentFields", [CURRENT.name, *POWER_UNITS])
     ConductorFields = _fields_model("ConductorFields", [CONDUCTOR_TEMPERATURE.name])
 
 
 class Source(Model):
-    topic: Annotated[str, AfterValidator(_topic_filter)]
+    topic: Annotated[str, AfterValidator(_topic_filter)] = ""
+    link: Label = ""
+    common_address: CommonAddress | None = None
+    """In place of the link's own, where a front end passes on several stations."""
     fields: Fields
     timezone: ZoneName | None = None
     records: Expression | None = None
     where: Expression | None = None
     sentinels: Sentinels = ()
+
+    @property
+    def origin(self) -> str:
+        """Its topic, or else its link and addresses, for an operator."""
+        ioas = (ioa for field in self.fields.quantities.values() for ioa in field.ioa)
+        station = f"/{self.common_address}" if self.common_address else ""
+        return self.topic or f"{self.link}{station}:{'+'.join(map(str, ioas))}"
+
+    @model_validator(mode="after")
+    def _suits_its_protocol(self) -> Self:
+        if bool(self.topic) == bool(self.link):
+            raise ValueError("expected either `topic`, for MQTT, or `link`, for IEC 104")
+        ioas = [field.ioa for _, field in self.fields if field]
+        if self.topic and (self.common_address or any(ioas)):
+            raise ValueError("expected `ioa` and `common_address` only beside a `link`")
+        if self.link and (self.fields.time or self.timezone or self.records or self.where):
+            raise ValueError("expected no `time`, `timezone`, `records` or `where` beside a `link`")
+        if self.link and not all(ioas):
+            raise ValueError("expected {ioa: …} for each field of a `link`")
+        if len(set().union(*ioas)) < sum(map(len, ioas)):
+            raise ValueError("expected each `ioa` once")
+        return self
 
 
 class WeatherSource(Source):
@@ -162,8 +210,43 @@ class CurrentSource(Source):
     @property
     def name(self) -> str:
         """Tells it from the line's other sources, whatever becomes of its unit or scale."""
-        path = self.fields.quantities["current_a"].path
-        return "\n".join([self.topic, self.records or "", self.where or "", path])
+        paths = [field.path for field in self.fields.quantities.values()]
+        return "\n".join([self.origin, self.records or "", self.where or "", *paths])
+
+    @property
+    def gives_power(self) -> bool:
+        return CURRENT.name not in self.fields.quantities
+
+    @model_validator(mode="after")
+    def _gives_current_or_power(self) -> Self:
+        if not self.gives_power and len(self.fields.quantities) > 1:
+            raise ValueError("expected either current_a, or the power and voltage that give it")
+        return self
+
+
+def power_sources(sources: Iterable[CurrentSource]) -> list[list[CurrentSource]]:
+    """A line's sources of P, Q and U, in groups that each give one current.
+
+    A source that has them all is a meter of its own, as at each end of a line. The
+    others together are one.
+    """
+    meters: list[list[CurrentSource]] = []
+    parts: list[CurrentSource] = []
+    for source in filter(lambda each: each.gives_power, sources):
+        if source.fields.quantities.keys() >= POWER_UNITS.keys():
+            meters.append([source])
+        else:
+            parts.append(source)
+    if parts and all(part.fields.quantities.keys() == {ACTIVE_POWER, VOLTAGE} for part in parts):
+        return meters + [[part] for part in parts]  # direct current has no reactive power
+    return [*meters, parts] if parts else meters
+
+
+def feed_names(sources: Sequence[CurrentSource]) -> dict[str, str]:
+    """The origin of each current that a line expects, by name. A group has its first source's."""
+    currents = [source for source in sources if not source.gives_power]
+    firsts = [group[0] for group in power_sources(sources)]
+    return {source.name: source.origin for source in (*currents, *firsts)}
 
 
 class TopicFilters:

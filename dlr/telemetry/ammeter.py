@@ -7,6 +7,7 @@ import numpy as np
 
 from dlr.rating.readings import LineReadings
 from dlr.settings import Settings
+from dlr.settings.sources import feed_names
 from dlr.telemetry.phases import Feed, FeedKey, Phase
 from dlr.telemetry.sensor import Column
 from dlr.telemetry.status import Refusal, RefusalError
@@ -85,8 +86,12 @@ class Ammeter:
             arrays.overlooked_s.each,
         )
         self._integrated_to_s = arrays.integrated_to_s.each
-        self._sources = {source.name: source.topic for source in line.sources}
+        self._sources = feed_names(line.sources)
         self._unheard_topics: list[str] = []
+
+    @property
+    def plausible_a(self) -> float:
+        return float(max(map(abs, getattr(self._settings.telemetry.plausible, self.quantity))))
 
     def feed(self, key: FeedKey) -> Feed:
         if (feed := self.feeds.get(key)) is None:
@@ -140,6 +145,14 @@ class Ammeter:
             if key[:2] == (source, topic):
                 feed.refuse(error, arrival_s)
         self.combine_phases(arrival_s, arrival_s)
+
+    def expire_by(self, key: FeedKey, time_s: float, now_s: float) -> None:
+        """Let a feed's readings be fresh until this time at the latest."""
+        for phase in self.feeds[key].phases:
+            if phase.fresh_until_s > time_s:
+                phase.held_until_s -= phase.fresh_until_s - time_s
+                phase.fresh_until_s = time_s
+        self.combine_phases(now_s, now_s)
 
     def inherit_missing_phase(self, load_a: float, since_s: float) -> None:
         """Hold a phase that was lost before a restart, until three are heard or its hold ends."""

@@ -39,6 +39,12 @@ class ConductorThermometer(Stream):
             raise self.too_old()
         self.value, self.time_s, self.refusals, self.is_new = value, self.heard_s, 0.0, True
 
+    def renew(self, value: float, time_s: float) -> None:
+        """The same reading still holds. It stays fresh, but is no new evidence of the cooling."""
+        was_new = self.is_new
+        self.take(value, time_s, time_s)
+        self.is_new = was_new
+
     @property
     def is_refused(self) -> bool:
         return self.refusals >= REFUSALS_TO_LOSE

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ import orjson
 
 from dlr.base.errors import suggestion
 from dlr.base.logs import Throttle
+from dlr.base.quantities import ACTIVE_POWER
 from dlr.settings import Settings
 from dlr.telemetry import memory
 from dlr.telemetry.currents import (
@@ -20,7 +21,9 @@ from dlr.telemetry.currents import (
     simultaneous,
     take_current,
 )
-from dlr.telemetry.payload import Arrival, checked_stamp_s, decode, value_checks
+from dlr.telemetry.held_values import take_held
+from dlr.telemetry.payload import Arrival, checked_stamp_s, decode, number, value_checks
+from dlr.telemetry.power import take_power
 from dlr.telemetry.sensor import REFUSALS_TO_LOSE
 from dlr.telemetry.sources import Route, Routes, SourceReader
 from dlr.telemetry.status import Cause, Refusal, RefusalError, SensorStatus, quoted
@@ -100,6 +103,23 @@ class Intake:
         """For an input other than MQTT: a message for a topic's id, with all the same checks."""
         self.receive(f"{self._prefix}/{kind}/{id_}", orjson.dumps(message), arrival_s)
 
+    def take_held(
+        self, key: str, values: Mapping[str, Any], news: Collection[str], arrival_s: float
+    ) -> None:
+        """For a link, whose values stand until they change: those of the source with this key.
+
+        `news` are the quantities that it has just reported. The others are repeats, which keep a
+        reading fresh, and are not counted.
+        """
+        if not (route := self._routes.of_links.get(key)):  # a reload has just removed it
+            return
+        with self.store.lock:
+            taken, faults = take_held(route, self.checks, values, news, arrival_s)
+        if news and route.reader:
+            self.messages_taken += taken
+            for fault in faults:
+                self.refuse(route.reader.origin, fault)
+
     def take_recorded_weather(
         self, station_row: int, time_s: float, values: Mapping[str, Any]
     ) -> None:
@@ -140,6 +160,8 @@ class Intake:
         memory.hand_over(old.store, self.store, now_s)
         self.messages_taken, self.refusals = old.messages_taken, old.refusals.copy()
         self._throttle = old._throttle
+        for key in old._routes.power_meters.keys() & self._routes.power_meters.keys():
+            self._routes.power_meters[key].readings = old._routes.power_meters[key].readings
 
     def _read_own(self, arrival: Arrival, route: Route, message: Any) -> bool:
         if not isinstance(message, dict):
@@ -147,9 +169,12 @@ class Intake:
                 detail = f"got {quoted(message)}, expected a JSON object"
                 raise RefusalError(Cause.MALFORMED, detail)
             message = {"current_a": message}
-        if message.keys().isdisjoint(PHASE_KEYS if route.ammeter else route.sensors):
+        is_known = not message.keys().isdisjoint(PHASE_KEYS if route.ammeter else route.sensors)
+        if not (is_known or (route.ammeter and ACTIVE_POWER in message)):
             raise _no_known_field(message, list(route.sensors or route.expected))
         stamp_s = checked_stamp_s(message.get("time"), arrival, self._clock_lead_s)
+        if not is_known:
+            return self._take_power(arrival, route, message, stamp_s)
         if not route.ammeter:
             return self._take_values(arrival, route, message, stamp_s)
         named = "current_b" in message or "current_c" in message
@@ -166,7 +191,9 @@ class Intake:
         taken = False
         currents: defaultdict[str, list[tuple[float, Any]]] = defaultdict(list)
         for stamp_s, values, record in reader.readings(message, arrival, refuse):
-            if route.ammeter:
+            if route.power:
+                taken |= self._take_power(arrival, route, values, stamp_s)
+            elif route.ammeter:
                 currents[phase_label(record)].append((stamp_s, values["current_a"]))
             else:
                 taken |= self._take_values(arrival, route, values, stamp_s)
@@ -225,6 +252,20 @@ class Intake:
             self.refuse(arrival.topic, fault)
         return taken
 
+    def _take_power(
+        self, arrival: Arrival, route: Route, values: Mapping[str, Any], stamp_s: float
+    ) -> bool:
+        assert route.ammeter
+        assert route.power
+        converted = route.reader.converted if route.reader else number
+        with self.store.lock:
+            taken, fault = take_power(
+                route.power, route.ammeter, values, converted, stamp_s, arrival.time_s
+            )
+        if fault:
+            self.refuse(arrival.topic, fault)
+        return taken
+
     def _checked_from_source(self, reader: SourceReader, raw: Any) -> float:
         return self.checks["current_a"](reader.fields["current_a"].converted(raw))
 
@@ -239,7 +280,9 @@ class Intake:
         with self.store.lock:
             for route in routes:
                 if route.ammeter:
-                    route.ammeter.refuse(route.source, arrival.topic, refusal, arrival.time_s)
+                    meter = route.power
+                    feed = (meter.source, meter.origin) if meter else (route.source, arrival.topic)
+                    route.ammeter.refuse(*feed, refusal, arrival.time_s)
                     continue
                 for quantity, sensor in route.sensors.items():
                     was_sent = quantities is None and not sensor.is_lost(arrival.time_s)

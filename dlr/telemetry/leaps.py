@@ -76,6 +76,10 @@ class LeapGuard:
     def start_from(self, value: float, time_s: float) -> None:
         self._follow(self._better * value, time_s)
 
+    def has_waited_under(self, duration_s: float, time_s: float) -> bool:
+        """False if no jump waits."""
+        return not math.isnan(self.waiting) and time_s - self.waiting_s < duration_s
+
     def pending(self) -> str | None:
         """Why the sensor's value does not move, while a jump waits."""
         if math.isnan(self.waiting):

@@ -1,7 +1,7 @@
 """The phases of a line's current, each a sensor of its own, as one sender reports them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from dlr.settings.operation import Telemetry
@@ -97,6 +97,13 @@ class Feed(Stream):
             self.arrange([], Phase())
         for phase in [self.whole] if self.whole else self.parts:
             phase.missing = time_s - phase.time_s > JUST_HEARD_S
+
+    def lose(self, places: Iterable[int], time_s: float) -> None:
+        """These phases are known to have failed, so they wait for no further refusal."""
+        for place in places:
+            for phase in self.phases[place : place + 1]:
+                phase.refusals = max(phase.refusals, REFUSALS_TO_LOSE - 1)
+                self._count_against(phase, time_s)
 
     def arrange(self, parts: list[Phase], whole: Phase | None) -> None:
         # A new phase takes over the time of the old ones, so that a gap is still seen as one.

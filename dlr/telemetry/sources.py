@@ -11,13 +11,16 @@ from zoneinfo import ZoneInfo
 import jmespath
 from jmespath.exceptions import JMESPathTypeError
 
-from dlr.base.quantities import UNITS
-from dlr.settings.sources import CurrentSource, FieldPath, Source, TopicFilters
+from dlr.base.quantities import CURRENT, POWER_UNITS, UNITS
+from dlr.settings.grid import Line
+from dlr.settings.links import source_key
+from dlr.settings.sources import CurrentSource, FieldPath, Source, TopicFilters, power_sources
 from dlr.telemetry.ammeter import Ammeter
 from dlr.telemetry.conductor_sensors import ConductorThermometer
 from dlr.telemetry.currents import Unmentioned
 from dlr.telemetry.payload import Arrival, checked_stamp_s, number
-from dlr.telemetry.status import Cause, RefusalError, quoted
+from dlr.telemetry.power import PowerMeter
+from dlr.telemetry.status import Cause, RefusalError, Unusable, quoted
 from dlr.telemetry.store import ReadingStore
 from dlr.telemetry.weather_sensors import WeatherSensor
 
@@ -47,7 +50,7 @@ class Search:
 
 class FieldReader:
     def __init__(self, quantity: str, field: FieldPath, sentinels: frozenset[float]) -> None:
-        self._search = Search(field.path)
+        self._search = Search(field.path or "@")
         self._quantity, self._scale, self._sentinels = quantity, field.scale, sentinels
         conversion = UNITS[quantity][field.unit] if field.unit else (0.0, 1.0)
         self._offset, self._factor = conversion
@@ -56,7 +59,7 @@ class FieldReader:
         """None where the record says nothing of the quantity."""
         found = self._search(record)
         is_partial = found is None or (type(found) is list and None in found)
-        if is_partial and self._quantity == "current_a":
+        if is_partial and (self._quantity == "current_a" or self._quantity in POWER_UNITS):
             # A phase that is written as null has failed. JMESPath takes that for one left out.
             with suppress(RefusalError):
                 found = self._search(_with_nulls_as_nan(record))
@@ -65,6 +68,8 @@ class FieldReader:
         return None if _is_nothing(found) else found
 
     def converted(self, raw: Any) -> float:
+        if type(raw) is Unusable:
+            raise RefusalError(*raw)
         value = number(self._quantity, raw)
         if value in self._sentinels:
             raise RefusalError(Cause.SENTINEL, f"{self._quantity} is {value:.10g}, an error code")
@@ -74,7 +79,7 @@ class FieldReader:
 class SourceReader:
     def __init__(self, source: Source, clock_lead_s: float) -> None:
         sentinels = frozenset((*RAW_SENTINELS, *source.sentinels))
-        self._clock_lead_s = clock_lead_s
+        self._clock_lead_s, self.origin = clock_lead_s, source.origin
         self._zone = ZoneInfo(source.timezone) if source.timezone else UTC
         self.fields = {
             quantity: FieldReader(quantity, field, sentinels)
@@ -105,6 +110,9 @@ class SourceReader:
             except RefusalError as refusal:
                 refuse(refusal, values or self.fields)
         return sorted(readings, key=lambda reading: reading[0])
+
+    def converted(self, quantity: str, raw: Any) -> float:
+        return self.fields[quantity].converted(raw)
 
     def _values_of(self, record: Any, refuse: Refuse) -> dict[str, Any]:
         values = {}
@@ -156,6 +164,8 @@ class Route:
     """None for a payload in our own form."""
     source: str = ""
     """For a line's source, its name."""
+    power: PowerMeter | None = None
+    """For a source of P, Q or U, and for a line's own topic."""
 
 
 class Routes:
@@ -169,21 +179,26 @@ class Routes:
             (f"{prefix}/weather/{station.id}", Route(sensors, station.measures))
             for station, sensors in zip(store.stations, store.weather, strict=True)
         ]
-        self.of_lines = [
-            (f"{prefix}/current/{line.id}", Route({}, [ammeter.quantity], ammeter))
-            for line, ammeter in zip(store.lines, store.ammeters, strict=True)
-        ]
+        self.of_links: dict[str, Route] = {}
+        """By `source_key`."""
+        self.power_meters: dict[tuple[str, str], PowerMeter] = {}
+        """By line and source."""
+        self.of_lines = []
+        for line, ammeter in zip(store.lines, store.ammeters, strict=True):
+            topic = f"{prefix}/current/{line.id}"
+            meter = self.power_meters[line.id, ""] = PowerMeter(line, "", topic)
+            self.of_lines.append((topic, Route({}, [CURRENT.name], ammeter, power=meter)))
         self.of_sections = {
             name: (f"{prefix}/conductor/{name}", Route({each.quantity: each}, [each.quantity]))
             for name, each in store.thermometers.items()
         }
         """Each one's own topic and its route."""
         for own, station in zip(self.of_stations, store.stations, strict=True):
-            self._add(*own, station.sources)
+            self._add(*own, station.sources, f"station {station.id}")
         for own, line in zip(self.of_lines, store.lines, strict=True):
-            self._add(*own, line.sources)
+            self._add(*own, line.sources, f"line {line.id}", self._meters_of(line))
         for name, own in self.of_sections.items():
-            self._add(*own, store.thermometers[name].configured.sources)
+            self._add(*own, store.thermometers[name].configured.sources, f"section {name}")
 
         self._wildcards = TopicFilters(self._patterns)
         wide = [] if own_topics_only else [f"{prefix}/weather/+", f"{prefix}/current/+"]
@@ -199,7 +214,23 @@ class Routes:
             return []
         return [route for each in self._wildcards.matching(topic) for route in self._patterns[each]]
 
-    def _add(self, own_topic: str, own: Route, sources: Sequence[Source]) -> None:
+    def _meters_of(self, line: Line) -> dict[str, PowerMeter]:
+        """By the name of each source that feeds one."""
+        meters: dict[str, PowerMeter] = {}
+        for group in power_sources(line.sources):
+            meter = PowerMeter(line, group[0].name, group[0].origin)
+            self.power_meters[line.id, meter.source] = meter
+            meters |= {source.name: meter for source in group}
+        return meters
+
+    def _add(
+        self,
+        own_topic: str,
+        own: Route,
+        sources: Sequence[Source],
+        owner: str,
+        meters: Mapping[str, PowerMeter] | None = None,
+    ) -> None:
         if all(source.topic != own_topic for source in sources):
             self.exact.setdefault(own_topic, []).append(own)
         for source in sources:
@@ -207,5 +238,9 @@ class Routes:
             sensors = {key: each for key, each in own.sensors.items() if key in reader.fields}
             table = self._patterns if set(source.topic) & set("+#") else self.exact
             name = source.name if isinstance(source, CurrentSource) else ""
-            route = Route(sensors, list(reader.fields), own.ammeter, reader, name)
-            table.setdefault(source.topic, []).append(route)
+            meter = meters.get(name) if meters else None
+            route = Route(sensors, list(reader.fields), own.ammeter, reader, name, meter)
+            if source.link:
+                self.of_links[source_key(owner, source)] = route
+            else:
+                table.setdefault(source.topic, []).append(route)

@@ -21,6 +21,8 @@ class Cause(StrEnum):
     TOO_OLD = "too_old"
     OUT_OF_ORDER = "out_of_order"
     RETAINED_WITHOUT_TIME = "retained_without_time"
+    BAD_QUALITY = "bad_quality"
+    UNCONFIRMED = "unconfirmed"
 
 
 class RefusalError(Exception):
@@ -31,6 +33,13 @@ class RefusalError(Exception):
 
 class SurplusError(RefusalError):
     """A sound reading that is not needed, since a worse or equal one has just been taken."""
+
+
+class Unusable(NamedTuple):
+    """In place of a value that its protocol marks as bad, or no longer vouches for."""
+
+    cause: Cause
+    detail: str
 
 
 def quoted(value: object) -> str:

@@ -1,10 +1,12 @@
 """The probes for an orchestrator or a watchdog."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
+
+from dlr.io import LinkStatus
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,16 @@ class Health:
     """The number of refused messages and fields, by cause."""
     points_waiting: int
     problems: list[str]
+    broker_enabled: bool = True
+    links: list[LinkStatus] = field(default_factory=list)
+    masters: int = 0
+    """Connected to the IEC 104 server."""
+
+    @property
+    def is_ready(self) -> bool:
+        if self.broker_enabled:
+            return self.broker_connected
+        return all(link.connected for link in self.links)
 
 
 def health_routes(health: Callable[[], Health]) -> APIRouter:
@@ -30,8 +42,8 @@ def health_routes(health: Callable[[], Health]) -> APIRouter:
 
     @router.get("/readyz", response_model=Health, responses={503: {"model": Health}})
     async def readyz() -> JSONResponse:
-        """200 while the broker is connected."""
+        """200 while the broker is connected; with no broker, while every IEC 104 link is."""
         now = health()
-        return JSONResponse(asdict(now), 200 if now.broker_connected else 503)
+        return JSONResponse(asdict(now), 200 if now.is_ready else 503)
 
     return router

@@ -10,6 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from dlr.alarms import Severity
+from dlr.web.health import Health
 from dlr.web.view import ServiceView
 
 TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
@@ -53,7 +54,9 @@ class _ServiceCollector(Collector):
     def _telemetry(self) -> Iterator[Metric]:
         health = self._view.health()
         gauge, counter = GaugeMetricFamily, CounterMetricFamily
-        yield gauge("dlr_broker_connected", "1 while connected", float(health.broker_connected))
+        yield from _iec104(health)
+        if health.broker_enabled:
+            yield gauge("dlr_broker_connected", "1 while connected", float(health.broker_connected))
         yield counter("dlr_messages_taken", "Messages taken", health.messages_taken)
         refused = counter("dlr_messages_refused", "Messages or fields refused", labels=["cause"])
         for cause, count in health.refusals.items():
@@ -83,3 +86,18 @@ class _ServiceCollector(Collector):
             yield gauge("dlr_last_tick_timestamp_seconds", "Time of the latest tick", time_s)
             yield gauge("dlr_lines", "Lines rated", len(latest.fleet.lines.ids))
             yield gauge("dlr_sections", "Sections rated", len(latest.fleet.sections.ids))
+
+
+def _iec104(health: Health) -> Iterator[Metric]:
+    gauge, counter = GaugeMetricFamily, CounterMetricFamily
+    yield gauge("dlr_iec104_masters", "Masters connected to the server", health.masters)
+    for family, name, meaning, attribute in (
+        (gauge, "connected", "1 while connected", "connected"),
+        (gauge, "reading", "1 while its interrogations are answered", "reading"),
+        (counter, "connections", "Connections made", "connections"),
+        (counter, "values", "Measured values received", "values_received"),
+    ):
+        metric = family(f"dlr_iec104_link_{name}", meaning, labels=["link"])
+        for link in health.links:
+            metric.add_metric([link.id], float(getattr(link, attribute)))
+        yield metric

@@ -25,7 +25,16 @@ def test_the_full_example_loads_with_its_sections_file_and_own_conductor():
     assert loaded.conductor_named(loaded.lines[1].sections[0].conductor).diameter_mm == 19.8
 
 
-KEY_PAGES = ["configuration", "alarms", "forecasts", "telemetry", "devices", "firm", "sensors"]
+KEY_PAGES = [
+    "iec104",
+    "configuration",
+    "alarms",
+    "forecasts",
+    "telemetry",
+    "devices",
+    "firm",
+    "sensors",
+]
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_the_status_has_problems_in_the_language_and_the_probe_in_english(tmp_pa
 def test_every_sentence_in_the_source_has_its_text_and_its_values():
     """Most are said only when something has failed, which is no time to fail again."""
     english, checked = texts.language().table("problems"), 0
-    tables = {"link.py": "broker.", "writer.py": "influxdb."}
+    tables = {"link.py": "broker.", "writer.py": "influxdb.", "master.py": "iec104."}
     for path in Path(texts.__file__).parents[1].rglob("*.py"):
         source = path.read_text(encoding="utf-8")
         for call in ast.walk(ast.parse(source if "Sentence(" in source else "")):
@@ -83,7 +83,7 @@ def test_every_sentence_in_the_source_has_its_text_and_its_values():
                 case ast.Call(ast.Name("Sentence"), [ast.Constant(key)], keywords):
                     text = english[key.removeprefix("problems.")]
                 case ast.Call(ast.Attribute(attr="_worded"), [ast.Constant(key)], keywords):
-                    text = re.sub("{url}|{address}", "", english[tables[path.name] + key])
+                    text = re.sub("{url}|{address}|{link}", "", english[tables[path.name] + key])
                 case _:
                     continue
             assert set(re.findall(r"{(\w+)", text)) == {each.arg for each in keywords}, key

@@ -77,6 +77,7 @@ class Status(BaseModel):
     shelved_alarms: int
     alarm_revision: str = Field(description="Differs whenever any list of alarms does")
     broker_connected: bool
+    broker_enabled: bool
     problems: list[str]
     short_term_minutes: list[int]
     token_set: bool = Field(description="Alarms can be acknowledged and shelved")
@@ -99,6 +100,7 @@ def get_status(view: View) -> Response:
         fallback_lines=int(np.count_nonzero(~lines.good)) if lines else 0,
         **_alarm_counts(view.alarms),
         broker_connected=health.broker_connected,
+        broker_enabled=health.broker_enabled,
         problems=list(map(language(settings.language).translated, health.problems)),
         short_term_minutes=settings.short_term_minutes,
         token_set=settings.http.has_tokens,

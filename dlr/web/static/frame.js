@@ -103,7 +103,7 @@ function alarmCounts() {
 
 function problems(status) {
   const others = status.problems.map((problem) => h("p", symbol("warning"), problem));
-  if (status.broker_connected) return others;
+  if (status.broker_connected || !status.broker_enabled) return others;
   const blind = tPlural("frame.no_readings", status.lines, { count: number(status.lines) });
   return [h("p.grave", symbol("major"), h("b", t("frame.no_broker")), ` ${blind}`), others];
 }
