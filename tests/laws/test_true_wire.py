@@ -9,6 +9,7 @@ from dlr.alarms import rules
 from dlr.rating import readings, tick, wind
 from dlr.service import grid
 from dlr.telemetry import ammeter, currents, leaps, memory, phases, weather_sensors, wind_sensors
+from tests.support.true_wire.linked_sensors import LinkedSensors
 from tests.support.true_wire.run import violations
 from tests.support.true_wire.scenario import EVENTS, scenario
 
@@ -18,6 +19,10 @@ LINES = 40
 @pytest.mark.parametrize("seed", range(len(EVENTS)))
 def test_no_sequence_of_faults_breaks_a_law(seed):
     assert list(violations(scenario(seed, LINES))) == []
+
+
+def test_nor_does_any_where_values_are_reported_by_exception():
+    assert list(violations(scenario(EVENTS.index("restart"), 8), LinkedSensors)) == []
 
 
 def altered(target, name, change):

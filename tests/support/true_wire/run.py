@@ -91,17 +91,18 @@ class Service:
             "fallback": {"hold_s": HOLD_S},
             "telemetry": {"frozen_after_s": FROZEN_S},
             "alarms": {"delay_s": DELAY_S, "max_raises_per_hour": 0},
+            "iec104": {"links": [{"id": "rtu", "addresses": ["127.0.0.1:2405"]}]},
             "stations": [keys for each in self._sensors for keys in each.station_keys()],
             "lines": [each.line_keys(suffix) for each in self._sensors],
         }
         return Grid(settings_from(keys, self._folder))
 
 
-def violations(scenario):
+def violations(scenario, kind=Sensors):
     """Yields each breach of a law as it is found."""
     sequences = scenario.sequences
-    sensors = [Sensors(f"L{n}", each, each.faults) for n, each in enumerate(sequences)]
-    sensors += [Sensors(f"twin{n}", _as_twin(each), []) for n, each in enumerate(sequences)]
+    sensors = [kind(f"L{n}", each, each.faults) for n, each in enumerate(sequences)]
+    sensors += [kind(f"twin{n}", _as_twin(each), []) for n, each in enumerate(sequences)]
     with tempfile.TemporaryDirectory() as folder:
         service = Service(scenario, sensors, Path(folder))
         laws = Laws(scenario, true_temperatures_c(scenario, service.offset_s))
@@ -117,8 +118,7 @@ def violations(scenario):
                         yield Violation(law, scenario.seed, line, time_s, detail)
             clock_s = service.offset_s + time_s
             for each in sensors:
-                for topic, payload in each.messages(time_s, clock_s):
-                    service.grid.intake.receive(topic, payload, clock_s)
+                each.deliver(service.grid, time_s, clock_s)
             if time_s % TICK_S == 0:
                 service.tick(time_s)
                 for law, line, detail in laws.check(time_s, service):

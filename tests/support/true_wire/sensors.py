@@ -47,6 +47,10 @@ class Sensors:
             "equipment": [{"name": f"CT{suffix}", "admissible_a": 950, "emergency_a": 1300}],
         }
 
+    def deliver(self, grid, time_s, clock_s):
+        for topic, payload in self.messages(time_s, clock_s):
+            grid.intake.receive(topic, payload, clock_s)
+
     def messages(self, time_s, clock_s):
         """Topics and payloads. A meter reports every change, and all report every ten seconds."""
         step, is_due = time_s // STEP_S, time_s % PERIOD_S == 0
