@@ -11,7 +11,7 @@ from rich.live import Live
 
 from dlr.cli.options import add_duration_option
 from dlr.cli.signals import StopRequest
-from dlr.demo.scenario import OVERLOADED_LINE, Scenario
+from dlr.demo.scenario import OVERLOADED_LINE, SHELTERED_LINE, Scenario
 from dlr.demo.service import DemoService, embedded_broker, free_port
 from dlr.demo.simulator import SimulatedSensors
 from dlr.demo.table import ratings_table
@@ -46,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
                 "dlr demo: the real service, fed with simulated weather and currents.\n\n"
                 f"    Open the page: {service.url}/\n\n"
                 f"Watch {OVERLOADED_LINE}: it is overloaded within a minute. Ctrl-C stops.\n"
+                f"On {SHELTERED_LINE}, a conductor sensor has found a sheltered span.\n"
                 f"Broker: {settings.mqtt.url}   API token: {service.demo_token}\n"
             )
             _show(console, service, sensors, stop, time.monotonic() + arguments.duration)

@@ -57,3 +57,11 @@ lines:
     sections:
       - {id: cutting, conductor: AC 150/24, stations: [forest], latitude: 56.0, longitude: 37.1,
          azimuth_deg: 170, terrain: obstructed, sheltered: true, length_km: 27}
+  - id: mill-110  # nobody knows that the ravine is sheltered, until its sensor shows it
+    name: Mill ravine
+    voltage_kv: 110
+    sections:
+      - {id: meadow, conductor: AC 150/24, stations: [coast], latitude: 55.4, longitude: 37.0,
+         azimuth_deg: 175, length_km: 14}
+      - {id: ravine, conductor: AC 150/24, stations: [coast], latitude: 55.46, longitude: 36.99,
+         azimuth_deg: 175, length_km: 0.6, sensor: {error_k: 1}}

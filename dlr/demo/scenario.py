@@ -1,4 +1,4 @@
-"""The scenario of `dlr demo`: a line is overloaded and relieved, and a station fails."""
+"""The scenario of `dlr demo`: a line is overloaded, a station fails, a sensor finds a hot span."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from dlr.demo.simulator import Message, Simulator
 from dlr.settings import Settings
+from dlr.thermal.arrays import Floats
 
 SCENARIO_LENGTH_S = 480.0
 OVERLOADED_LINE, OVERLOADED_LINE_STATION = "river-110", "valley"
@@ -20,6 +21,8 @@ BREEZE, BREEZE_FROM_S, BREEZE_UNTIL_S = (
 LOAD_CURVE_A = {0: 640, 6: 640, 14: 950, 26: 950, 32: 1230, 200: 1230, 215: 450, 480: 640}
 """The overloaded line's current, by seconds into the scenario."""
 FAILING_STATION, FAILURE_FROM_S, FAILURE_UNTIL_S = "forest", 35.0, 150.0
+SHELTERED_LINE, SHELTERED_LINE_A = "mill-110", 450.0
+"""Loaded well enough for its sensor to show how the wire cools."""
 
 
 class Scenario(Simulator):
@@ -29,8 +32,13 @@ class Scenario(Simulator):
         super().__init__(settings)
         self._start_s = start_s
 
+    def currents_a(self, time_s: float) -> Floats:
+        currents_a = super().currents_a(time_s)
+        currents_a[self._fleet.lines.row_of[SHELTERED_LINE]] = SHELTERED_LINE_A
+        return currents_a
+
     def messages(self, time_s: float) -> Iterator[Message]:
-        elapsed_s = (time_s - self._start_s) % SCENARIO_LENGTH_S
+        elapsed_s = max(time_s - self._start_s, 0.0) % SCENARIO_LENGTH_S
         for topic, payload in super().messages(time_s):
             source = topic.rpartition("/")[2]
             if source == OVERLOADED_LINE:

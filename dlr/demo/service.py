@@ -2,17 +2,24 @@
 
 import secrets
 import socket
+import time
 from contextlib import AbstractContextManager
 from importlib.resources import files
 from pathlib import Path
 
+import orjson
 import yaml
 
 from dlr.base.errors import Fault, InputError
+from dlr.demo.scenario import Scenario
+from dlr.io.storage.ratings import StateFile
 from dlr.service.daemon import Service
+from dlr.service.grid import Grid
 from dlr.settings import Settings, settings_from
 
 LOOPBACK = "127.0.0.1"
+PAST_S, PAST_STEP_S = 2700, 60
+"""Short enough that the steady wind of the overloaded line does not count as frozen."""
 
 
 def free_port(preferred: int = 0) -> int:
@@ -48,9 +55,22 @@ def demo_settings(folder: Path, broker_port: int, http_port: int, token: str) ->
     return settings_from(grid | addresses, folder)
 
 
+def write_a_past(settings: Settings, now_s: float) -> None:
+    """Leave the state of a service that has run a while: firm ratings and sensors need time."""
+    grid, scenario = Grid(settings), Scenario(settings, now_s)
+    for ago_s in range(PAST_S, -1, -PAST_STEP_S):
+        for topic, payload in scenario.messages(now_s - ago_s):
+            grid.intake.receive(topic, orjson.dumps(payload), now_s - ago_s)
+        grid.tick(now_s - ago_s)
+    settings.state_dir.mkdir(parents=True, exist_ok=True)
+    StateFile(settings.state_dir).write(grid.saved())
+
+
 class DemoService(Service):
     """The service with a random API token, `demo_token`, by which the page knows a demo."""
 
     def __init__(self, folder: Path, broker_port: int, http_port: int) -> None:
         self.demo_token = secrets.token_hex(12)
-        super().__init__(demo_settings(folder, broker_port, http_port, self.demo_token))
+        settings = demo_settings(folder, broker_port, http_port, self.demo_token)
+        write_a_past(settings, int(time.time()) - 1)
+        super().__init__(settings)

@@ -1,4 +1,4 @@
-"""Invents plausible weather, currents and forecasts for a configuration."""
+"""Invents plausible weather, currents, conductor temperatures and forecasts for a configuration."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import orjson
 
 from dlr.base.times import HOUR_S
+from dlr.demo.wires import SimulatedWires
 from dlr.io.mqtt.link import MqttLink
 from dlr.rating.fleet import Fleet
 from dlr.rating.steady import static_rating_a
@@ -42,6 +43,7 @@ class Simulator:
         for column in fleet.sections.station_sets[fleet.sections.station_set].T:
             beside[column] = np.arange(column.size)
         self._site: Site = fleet.sections.site.take(beside)
+        self._wires = SimulatedWires(fleet, self.weather, self.currents_a)
 
     def messages(self, time_s: float) -> Iterator[Message]:
         prefix = self._settings.mqtt.prefix
@@ -54,6 +56,11 @@ class Simulator:
         currents_a = self.currents_a(time_s).round(1).tolist()
         for line_id, current_a in zip(self._fleet.lines.ids, currents_a, strict=True):
             yield f"{prefix}/current/{line_id}", stamp | {"current_a": current_a}
+        measured_c = self._wires.temperatures_c(time_s).round(2).tolist()
+        for row, each_c in zip(self._fleet.sensors.section.tolist(), measured_c, strict=True):
+            line_id = self._fleet.lines.ids[self._fleet.sections.line[row]]
+            topic = f"{prefix}/conductor/{line_id}/{self._fleet.sections.ids[row]}"
+            yield topic, stamp | {"measured_temperature_c": each_c}
 
     def forecasts(self, time_s: float) -> Iterator[Message]:
         """For each station, this hour and the week ahead."""

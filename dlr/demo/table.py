@@ -14,6 +14,7 @@ from dlr.rating.ratings import Ratings
 REGIME_STYLES = {"overload": "bold yellow", "emergency": "bold red"}
 NUMBER_COLUMNS = {
     "current_a": "Now\nA",
+    "firm_admissible_current_a": "Firm\nA",
     "admissible_current_a": "Adm.\nA",
     "emergency_current_a": "Emerg\nA",
     "conductor_temperature_c": "Wire\n°C",

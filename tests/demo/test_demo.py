@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from dlr.alarms import AlarmEngine
-from dlr.demo.scenario import OVERLOADED_LINE, Scenario
-from dlr.demo.service import demo_settings
+from dlr.demo.scenario import OVERLOADED_LINE, SHELTERED_LINE, Scenario
+from dlr.demo.service import demo_settings, write_a_past
 from dlr.demo.simulator import Simulator
 from tests.support.browser import chromium, expect, open_page
 from tests.support.daemon import Daemon, wait_for_message
@@ -56,6 +56,18 @@ def test_the_alarms_come_within_the_first_minute(demo_grid, hour):
     kinds = [kind for line, kind in raised if line == OVERLOADED_LINE]
     assert kinds == ["approaching", "overload", "emergency", "time_low"]
     assert ("forest-110", "telemetry_lost") in raised
+
+
+@pytest.mark.parametrize("hour", [0, 12, 4400])
+def test_only_its_sensor_reveals_the_sheltered_span_and_from_the_start(demo_grid, hour, tmp_path):
+    bench = Bench(NIGHT_S + 3600 * hour, **demo_grid)
+    write_a_past(bench.settings.model_copy(update={"state_dir": tmp_path}), bench.start_s - 1)
+    bench.start_from(0, tmp_path)
+    (lines,) = play(bench, Scenario(bench.settings, bench.start_s).messages, [0])
+    meadow, ravine = bench.sections[-2:]
+    assert (ravine["sensor_state"], lines[SHELTERED_LINE]["regime"]) == ("observing", "normal")
+    assert ravine["conductor_temperature_c"] > meadow["conductor_temperature_c"] + 8
+    assert ravine["admissible_current_a"] < 0.85 * meadow["admissible_current_a"]
 
 
 def test_the_simulators_readings_are_all_taken(demo_grid):

@@ -173,3 +173,18 @@ def test_a_sections_own_keys_reach_the_physics():
     result = bench.tick(0, {"air_temperature_c": 25, "wind_speed_ms": 0.6})
     assert result["admissible_current_a"] == pytest.approx(887.6, abs=0.05)
     assert result["emergency_current_a"] == pytest.approx(Reference(25, 0, 0, 0).ampacity(110))
+
+
+def test_a_static_table_is_read_in_the_present_air():
+    bench = Bench(lines=[line(static_rating_a={-20: 800, 40: 500})])
+    result = bench.tick(0, BREEZE)
+    assert (result["static_rating_a"], "table_rating_a" in result) == (575, False)
+    assert bench.tick(10_000)["static_rating_a"] == 500
+
+
+@pytest.mark.parametrize("air_c", [-12.3, 25, 38.9])
+def test_the_methods_table_is_the_static_rating_of_the_present_air(air_c):
+    result = Bench().tick(0, BREEZE | {"air_temperature_c": air_c})
+    static_a = Bench(fallback={"air_temperature_c": air_c}).tick(0)["static_rating_a"]
+    assert result["table_rating_a"] == pytest.approx(static_a, rel=2e-3)
+    assert result["table_rating_a"] > result["static_rating_a"]

@@ -56,6 +56,18 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     assert bench.ratings.equipment.overload_time_s == 1200 - 331
 
 
+def test_a_file_of_format_2_opens_whole(tmp_path):
+    """Commit 470c69b wrote it, of `strained_bench`. It has no wind level, which starts anew."""
+    shutil.copy(Path(__file__).with_name("ratings_format_2.npz"), tmp_path / "ratings.npz")
+    expected = strained_bench().tick(330)
+    bench = restarted(
+        tmp_path, lines=[line(sections=[section(sensor=True)], equipment=[TRANSFORMER])]
+    )
+    assert bench.tick(330) == pytest.approx(expected)
+    assert bench.ratings.equipment.overload_time_s == 1200 - 331
+    assert bench.sections[0]["sensor_factor"] == 1
+
+
 def test_a_hold_outlives_a_restart(tmp_path):
     before = Bench(fallback={"air_temperature_c": 25})
     before.tick(0, {"air_temperature_c": 25, "wind_speed_ms": 0.6})
