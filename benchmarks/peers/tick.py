@@ -44,7 +44,7 @@ class RunningGrid:
         self.ratings = self._grid.tick(self._time_s).ratings
 
     def _encode(self):
-        self._points.encode(self.ratings)
+        self._points.blocks(self.ratings)
 
     def _evaluate(self):
         self._alarms.evaluate(self.ratings)

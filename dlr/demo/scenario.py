@@ -21,7 +21,7 @@ BREEZE, BREEZE_FROM_S, BREEZE_UNTIL_S = (
 LOAD_CURVE_A = {0: 640, 6: 640, 14: 950, 26: 950, 32: 1230, 200: 1230, 215: 450, 480: 640}
 """The overloaded line's current, by seconds into the scenario."""
 FAILING_STATION, FAILURE_FROM_S, FAILURE_UNTIL_S = "forest", 35.0, 150.0
-SHELTERED_LINE, SHELTERED_LINE_A = "mill-110", 450.0
+SHELTERED_LINE, SHELTERED_LINE_A = "mill-110", 410.0
 """Loaded well enough for its sensor to show how the wire cools."""
 
 

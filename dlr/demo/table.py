@@ -16,7 +16,7 @@ NUMBER_COLUMNS = {
     "current_a": "Now\nA",
     "firm_admissible_current_a": "Firm\nA",
     "admissible_current_a": "Adm.\nA",
-    "emergency_current_a": "Emerg\nA",
+    "emergency_current_a": "Em.\nA",
     "conductor_temperature_c": "Wire\n°C",
 }
 
@@ -30,12 +30,12 @@ def ratings_table(fleet: Fleet, ratings: Ratings) -> Table:
         pad_edge=False,
         show_edge=False,
     )
-    table.add_column("Line")
+    table.add_column("Line", min_width=10)
     for heading in NUMBER_COLUMNS.values():
         table.add_column(heading, justify="right")
     table.add_column("Regime", min_width=9)
-    table.add_column("Time\nleft", justify="right", min_width=8)
-    table.add_column("Limited\nby", min_width=9)
+    table.add_column("Time\nleft", justify="right")
+    table.add_column("Limited\nby")
     table.add_column("Data", min_width=8)
     rows = records(line_fields(fleet, ratings.lines))
     for line_id, row in zip(fleet.lines.ids, rows, strict=True):

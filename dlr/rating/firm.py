@@ -29,6 +29,9 @@ WIND_SHARE_AT_1_PCT = 0.6
 RECOVERY_S, SPARSE_RECOVERY_S = 3600.0, 7200.0
 """The time constant of a wind level that rises. Sparse readings hide lulls, so prove less."""
 SPARSE_OVER_S = 900.0
+LULL_FACTOR = 2.0
+"""The firm wind is at most this many times the wind of a sudden lull. So a collapse counts before
+the mean shows it, while the lulls between gusts cause no chatter."""
 NEEDED_FLAGS = FLAGS[AIR_TEMPERATURE.name] | FLAGS[WIND_SPEED.name]
 
 
@@ -63,18 +66,18 @@ def firm_wind(
     sections = fleet.sections
     is_known = (weather.missing | weather.assumed) & NEEDED_FLAGS == 0
 
-    def slowest_ms(view: int) -> Floats:
+    def slowest_ms(view: int, calm_below_ms: float) -> Floats:
         at_10_m_ms = stations.wind_ms[:, view] / fleet.stations.height_factor
         speed_ms = sections.of_stations(np.fmin, at_10_m_ms) * sections.wind_factor
-        return np.where(is_known & (speed_ms >= CALM_BELOW_MS), speed_ms, 0.0)
+        return np.where(is_known & (speed_ms >= calm_below_ms), speed_ms, 0.0)
 
     is_sparse = np.maximum(step_s, sections.max_age_s) > SPARSE_OVER_S
     recovered = -np.expm1(-step_s / np.where(is_sparse, SPARSE_RECOVERY_S, RECOVERY_S))
-    level_ms = slowest_ms(MEAN)
+    level_ms = slowest_ms(MEAN, CALM_BELOW_MS)
     for step in range(len(level_ms)):
         level = level_ms[step] = following_lows(level, level_ms[step], recovered[step])
-    # A collapse counts at once. If it proves to be a moment's lull, the level has not suffered.
-    return FirmWind(level_ms, wind_share(fleet.firm) * np.minimum(level_ms, slowest_ms(SUDDEN)))
+    lull_ms = LULL_FACTOR * slowest_ms(SUDDEN, 0.0)
+    return FirmWind(level_ms, np.minimum(wind_share(fleet.firm) * level_ms, lull_ms))
 
 
 class WorstCase:

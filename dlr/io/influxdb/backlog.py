@@ -54,11 +54,11 @@ class Backlog(GuardedStore[Outbox]):
         room = self._overflow.message or self._filling.message
         return [self._disk_fault.message, room, self._damage.message]
 
-    def add(self, points: bytes) -> None:
+    def add(self, *points: bytes) -> None:
         with self._lock:
             # A damaged file is set aside by the first try, and a new one takes the points.
-            if not (self._store(points) or (self._disk is None and self._store(points))):
-                self._count_overflow(self._memory.add(points))
+            if not (self._store(*points) or (self._disk is None and self._store(*points))):
+                self._count_overflow(self._memory.add(*points))
             self._update_problems()
 
     def newest(self, max_bytes: int) -> Batch | None:
@@ -86,14 +86,14 @@ class Backlog(GuardedStore[Outbox]):
                 logger.error("%d points are lost: %s cannot be written", lost, self._path)
             self._close_disk()
 
-    def _store(self, points: bytes) -> bool:
+    def _store(self, *points: bytes) -> bool:
         """Move to disk what is in memory, then the points. Returns whether all was stored."""
         with self._guarding_disk():
             disk = self._disk or self._open_disk()
             while batch := self._memory.take(FLUSH_BATCH_BYTES, newest=False):
                 self._count_overflow(disk.add(batch.points))
                 self._memory.settle(batch)
-            self._count_overflow(disk.add(points))
+            self._count_overflow(disk.add(*points))
             self._disk_fault.clear(f"{self._path} can be written again")
             return True
         return False

@@ -31,7 +31,8 @@ class FileSink:
     def start(self) -> None:
         logger.info("No InfluxDB is configured; points go to %s", self._file.path)
 
-    def submit(self, points: bytes) -> None:
+    def submit(self, *blocks: bytes) -> None:
+        points = b"".join(blocks)
         with self._lock:
             try:
                 while batch := self._memory.take(CHUNK_BYTES, newest=False):

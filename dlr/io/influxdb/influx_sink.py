@@ -40,9 +40,9 @@ class InfluxSink:
         if self._thread.ident is None:
             self._thread.start()
 
-    def submit(self, points: bytes) -> None:
-        if points:
-            self._backlog.add(points)
+    def submit(self, *points: bytes) -> None:
+        if any(points):
+            self._backlog.add(*points)
             self._work.set()
 
     def close(self) -> None:

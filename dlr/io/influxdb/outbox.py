@@ -51,9 +51,10 @@ class Outbox:
             self._db.close()
             raise
 
-    def add(self, points: bytes) -> int:
+    def add(self, *points: bytes) -> int:
         """Store all of the points or none; returns how many old points made room for them."""
-        chunks = list(split_chunks(points, min(CHUNK_BYTES, self._limit_bytes // 8)))
+        max_bytes = min(CHUNK_BYTES, self._limit_bytes // 8)
+        chunks = [chunk for block in points for chunk in split_chunks(block, max_bytes)]
         dropped_points = 0
         while sum(map(len, chunks)) > self._limit_bytes:
             dropped_points += count_points(chunks.pop(0))

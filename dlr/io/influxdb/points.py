@@ -1,6 +1,5 @@
 """A fleet's live and forecast ratings as InfluxDB points."""
 
-import io
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -36,13 +35,13 @@ class PointOutput:
     def close(self) -> None:
         self._sink.close()
 
-    def encode(self, snapshot: Snapshot) -> bytes:
+    def encode(self, snapshot: Snapshot) -> list[bytes]:
         if snapshot.fleet is not self._points.fleet:
             self._points = RatingPoints(snapshot.fleet, snapshot.settings.output)
-        return self._points.encode(snapshot.ratings)
+        return self._points.blocks(snapshot.ratings)
 
-    def send(self, encoded: bytes, alarms: Sequence[Alarm]) -> None:
-        self._sink.submit(encoded)
+    def send(self, encoded: list[bytes], alarms: Sequence[Alarm]) -> None:
+        self._sink.submit(*encoded)
 
 
 class RatingPoints:
@@ -57,19 +56,19 @@ class RatingPoints:
         )
 
     def encode(self, ratings: Ratings) -> bytes:
+        return b"".join(self.blocks(ratings))
+
+    def blocks(self, ratings: Ratings) -> list[bytes]:
+        """Not joined, as that would copy what may be tens of megabytes."""
         fleet, time_s = self.fleet, ratings.time_s
         lines = self._lines.encode(time_s, line_fields(fleet, ratings.lines))
         if not self._sections_due(time_s):
-            return lines
+            return [lines]
         encoder, sections = self._sections, ratings.sections
         if self._output.sections == "limiting":
             rows = fleet.lowest_element(sections.admissible_current_a)
             encoder, sections = encoder.take(rows), sections.take(rows)
-        # Unlike a join, this holds no second copy of what may be tens of megabytes.
-        points = io.BytesIO()
-        points.writelines(encoder.blocks(time_s, section_fields(fleet, sections)))
-        points.write(lines)
-        return points.getvalue()
+        return [*encoder.blocks(time_s, section_fields(fleet, sections)), lines]
 
     def _sections_due(self, time_s: float) -> bool:
         """At the first tick of each period, so that a skipped tick does not skip its sections."""

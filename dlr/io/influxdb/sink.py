@@ -26,8 +26,8 @@ class PointSink(Protocol):
     def start(self) -> None:
         """Begin delivering points."""
 
-    def submit(self, points: bytes) -> None:
-        """Take newline-terminated line protocol, stamped in seconds.
+    def submit(self, *points: bytes) -> None:
+        """Take blocks of newline-terminated line protocol, stamped in seconds.
 
         Never raises and never waits on the network. On return the points outlive the process,
         unless the status says that the disk cannot be written.
