@@ -226,7 +226,8 @@ class Equipment(Model):
     @field_validator("section", "azimuth_deg", "hot_spot_excess_k")
     @classmethod
     def _only_with_a_conductor(cls, value: Any, info: ValidationInfo) -> Any:
-        if value is not None and info.data.get("conductor", "") is None:
+        default = cls.model_fields[str(info.field_name)].default
+        if value != default and info.data.get("conductor", "") is None:
             raise ValueError("expected it only for bus work that has a conductor")
         return value
 
