@@ -36,7 +36,7 @@ class Simulator:
         self._line_phases = random.uniform(0, 2 * np.pi, (len(WANDER_PERIODS_S), lines))
         self._mean_wind_ms = random.uniform(2.0, 5.0, stations)
         self._mean_direction_deg = random.uniform(200, 320, stations)
-        self._mean_load = random.uniform(0.45, 0.85, lines)
+        self._mean_load = random.uniform(0.45, 0.72, lines)
 
         # A station stands beside one of the sections that use it.
         beside = np.zeros(stations, dtype=np.intp)
