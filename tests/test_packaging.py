@@ -215,7 +215,8 @@ def imported_modules(path):
 )
 def test_every_imported_package_is_declared(pattern, declared):
     names = {canonicalize_name(Requirement(each).name) for each in declared}
-    providers = metadata.packages_distributions()
+    # Where hat-drivers has no wheel, nothing installed says who provides `hat`.
+    providers = {"hat": ["hat-drivers"], **metadata.packages_distributions()}
     needs_no_package = {*sys.stdlib_module_names, "dlr", "tests", "benchmarks"}
     paths = list(ROOT.glob(pattern))
     undeclared = {

@@ -122,6 +122,25 @@ def test_a_lost_link_is_one_cause_and_comes_back_by_itself(start, outstation, st
     wait_until(lambda: rig.tick() and not rig.service.alarms.active() and not rig.problems)
 
 
+def test_a_lost_link_is_also_the_cause_of_load_and_sensor_alarms(start, outstation):
+    outstation.values |= {112: 4, 131: 35}
+    sensed = section(sensor={"sources": [source(measured_temperature_c=131)]})
+    keys = linked(outstation.address, lines=[line(sections=[sensed])])
+    rig = start(fallback={"hold_s": 0}, **keys)
+    wait_until(lambda: rig.service.health().links[0].reading)
+    rig.service.receive("dlr/current/L1", b"700", time.time(), False)
+    rig.tick(ago_s=10)
+    assert rig.tick()["quality"] == "good"
+    assert rig.service.alarms.active() == []
+
+    outstation.close()
+    wait_until(lambda: rig.sensor("wind_speed_ms").lost)
+    rig.tick()
+    causes = {alarm.kind: alarm.cause for alarm in rig.service.alarms.active()}
+    assert causes.keys() >= {"telemetry_lost", "overload", "sensor_fault"}
+    assert set(causes.values()) == {"The SCADA link rtu is down."}
+
+
 def test_redundant_addresses_are_used_one_at_a_time_and_lose_no_reading(start, outstation, stack):
     spare = stack.enter_context(Outstation(VALUES | {102: 500}))
     rig = start(**linked(f"127.0.0.1:{free_port()}", outstation.address, spare.address))
