@@ -10,6 +10,8 @@ from dlr.tables.units import Unit, own_unit, unit_spelt
 
 FAILED = math.inf
 """In place of a reading: the file has a code or a word for a failed sensor there."""
+NO_DIRECTION = -math.inf
+"""In place of a direction: the wind is calm or variable, so the last direction no longer holds."""
 COMPONENTS = ("wind_east_ms", "wind_north_ms")
 """The keys of the wind's components, which take the unit and the scale of its speed."""
 SAME_FACTOR = 0.002
