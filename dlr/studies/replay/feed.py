@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from dlr.base.quantities import WIND_SPEED
-from dlr.io.history.columns import FAILED
+from dlr.base.quantities import WIND_DIRECTION, WIND_SPEED
+from dlr.io.history.records import FAILED, NO_DIRECTION
 from dlr.rating.readings import Readings
 from dlr.settings import Settings
 from dlr.settings.grid import Line, Station
@@ -100,6 +100,9 @@ class Feed:
             if series < stations:
                 pairs = zip(QUANTITIES, row[2:], strict=True)
                 values = {key: _as_sent(value) for key, value in pairs if value is not None}
+                if values.get(WIND_DIRECTION.name) == NO_DIRECTION:
+                    del values[WIND_DIRECTION.name]
+                    intake.store.weather[series][WIND_DIRECTION.name].lose(time_s)
                 intake.take_recorded_weather(series, time_s, values)
                 self._latest_wind_ms[series] = intake.store.weather[series][WIND_SPEED.name].value
                 has_weather = True
