@@ -79,6 +79,16 @@ forecast:
   wind_share: 0                   # of the forecast wind that is credited
   max_age_s: 129600
 
+weather_model:                    # forecasts for every station with coordinates; off unless given
+  url: http://127.0.0.1:8090/v1/forecast
+  # api_key: …                    # for the paid tier; or api_key_file: open-meteo.key
+  refresh_s: 3600
+  max_age_s: 21600
+  air_margin_k: 2                 # added to the air of modelled stations
+  wind_share: 0                   # of their wind in live ratings; by default forecast.wind_share
+  calls_per_minute: 600           # a place is a call; by default no limit but the free service's
+  calls_per_day: 30000
+
 telemetry:
   plausible:
     air_temperature_c: [-70, 60]
@@ -106,6 +116,7 @@ stations:
   - id: north
     latitude: 55.76
     longitude: 37.6
+    modelled: false               # true: no instruments, and the weather model's weather
     anemometer_height_m: 10
     max_age_s: 900
     wind_average_s: 300
@@ -121,6 +132,10 @@ stations:
           time: Time
           air_temperature_c: {path: probe.temp, unit: degF, scale: 0.1}
           wind_speed_ms: wind
+    forecast_sources:             # a provider's own forecast
+      - topic: provider/south
+        records: list
+        fields: {time: dt, air_temperature_c: {path: main.temp, unit: K}}
 
 lines:
   - id: L1

@@ -22,7 +22,8 @@ class Causes:
 
     It is blamed for a load alarm only while the current is one that the line could carry in the
     last weather that was measured whole. Else a real overload would hide among the station's.
-    A lost link stands for every station, current and sensor that it brings.
+    A lost link stands for every station, current and sensor that it brings, and the weather
+    model for every modelled station.
     """
 
     def __init__(self, settings: Settings, fleet: Fleet, wording: Wording) -> None:
@@ -31,6 +32,7 @@ class Causes:
         """By the kind and id of a station, line or section."""
         for each in linked_sources(settings):
             self._links_of.setdefault((each.kind, each.owner), set()).add(each.source.link)
+        self._modelled = {station.id for station in settings.stations if station.modelled}
         self._lost_links: frozenset[str] = frozenset()
         self._lost_stations = np.zeros(len(fleet.stations.ids), dtype=bool)
         self._is_affected = np.zeros(len(fleet.lines.ids), dtype=bool)
@@ -95,8 +97,8 @@ class Causes:
         return self._lost_links.intersection(self._links_of.get((kind, id_), ()))
 
     def _cause_of_stations(self, ids: frozenset[str]) -> str:
-        links_by_id = {id_: self._lost_links_of("station", id_) for id_ in ids}
-        sentences = []
+        links_by_id = {id_: self._lost_links_of("station", id_) for id_ in ids - self._modelled}
+        sentences = [self._wording.model_cause()] if ids & self._modelled else []
         if links := frozenset().union(*links_by_id.values()):
             sentences.append(self._wording.link_cause(links))
         if others := [id_ for id_, own in links_by_id.items() if not own]:

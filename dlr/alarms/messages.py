@@ -50,6 +50,10 @@ class Wording:
         key = "alarms.cause.station" if len(station_ids) == 1 else "alarms.cause.stations"
         return self._attempt(lambda: self._say(key, station=ids, stations=ids), key) or ids
 
+    def model_cause(self) -> str:
+        key = "alarms.cause.model"
+        return self._attempt(lambda: self._say(key), key) or "weather_model"
+
     def link_cause(self, link_ids: Collection[str]) -> str:
         ids = ", ".join(sorted(link_ids))
         key = "alarms.cause_link.one" if len(link_ids) == 1 else "alarms.cause_link.several"

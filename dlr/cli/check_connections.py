@@ -11,13 +11,16 @@ from dlr.io.iec104 import master as iec104
 from dlr.io.iec104.readings import Iec104Input
 from dlr.io.influxdb.writer import InfluxWriter
 from dlr.io.mqtt import link as mqtt
+from dlr.io.open_meteo import client as open_meteo
 from dlr.settings import Settings
 from dlr.settings.connections import InfluxDb
+from dlr.settings.weather_model import WeatherModel
 from dlr.telemetry.intake import Intake
-from dlr.telemetry.status import SensorStatus
+from dlr.telemetry.status import RefusalError, SensorStatus
 
 TIMEOUT_S = 10.0
 POLL_S = 0.05
+MAX_PLACES_TRIED = 20
 HEADINGS = ("sensor", "quantity", "state", "value", "age", "lag", "last refusal")
 
 
@@ -25,7 +28,31 @@ def check_connections(settings: Settings, listen_s: float) -> bool:
     """Prints what it finds, and says whether every server works."""
     print()
     database_works = settings.influxdb is None or _check_database(settings.influxdb)
-    return _check_inputs(settings, listen_s) and database_works
+    intake, model = Intake(settings), settings.weather_model
+    model_works = model is None or _check_model(model, intake)
+    return _check_inputs(settings, intake, listen_s) and database_works and model_works
+
+
+def _check_model(model: WeatherModel, intake: Intake) -> bool:
+    """One request, as the calls count against the limits that the service has too."""
+    weather, now_s = intake.store.model, time.time()
+    if not (places := weather.places[: min([MAX_PLACES_TRIED, *model.call_limits().values()])]):
+        return True
+    try:
+        for place, answer in zip(places, open_meteo.fetch(model, places, TIMEOUT_S), strict=True):
+            weather.add(place, open_meteo.read_answer(answer, now_s, intake.checks), now_s)
+    except open_meteo.ModelError as error:
+        _print_failure(f"The weather model {error.problem}")
+        return False
+    except RefusalError as refusal:
+        _print_failure(f"The weather model's answer for {place} is refused as {refusal.cause}")
+        return False
+    if lacking := len(places) - weather.fresh_places(now_s):
+        _print_failure(f"The weather model has nothing for this hour at {lacking} place(s)")
+        return False
+    tried = f"{len(places)} of {len(weather.places)} places were tried"
+    print(f"ok      The weather model answers; {tried}", flush=True)
+    return True
 
 
 def _check_database(settings: InfluxDb) -> bool:
@@ -51,8 +78,7 @@ class _SharedIntake:
             intake.receive(topic, payload, arrival_s, retained)
 
 
-def _check_inputs(settings: Settings, listen_s: float) -> bool:
-    intake = Intake(settings)
+def _check_inputs(settings: Settings, intake: Intake, listen_s: float) -> bool:
     shared, broker = _SharedIntake(intake), None
     with ExitStack() as stack:
         stack.enter_context(_quiet(mqtt.logger, iec104.logger))
@@ -150,7 +176,8 @@ def _wait(condition: Callable[[], object], timeout_s: float) -> object:
 
 def _print_sensors(intake: Intake, listen_s: float) -> None:
     now_s = time.time()
-    sensors = intake.sensors(now_s)
+    # A modelled station that the one request left out is not silent.
+    sensors = [each for each in intake.sensors(now_s) if not (each.modelled and each.lost)]
     rows = [HEADINGS, *(_row(sensor, now_s) for sensor in sensors)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     print()
@@ -184,4 +211,6 @@ def _row(sensor: SensorStatus, now_s: float) -> tuple[str, ...]:
 def _state(sensor: SensorStatus) -> str:
     if sensor.value is None:
         return "refused" if sensor.refusal else "silent"
+    if sensor.modelled:
+        return "modelled"
     return "lost" if sensor.lost else "doubtful" if sensor.warning else "ok"

@@ -62,7 +62,7 @@ def _show(
             if service.health().broker_connected:
                 sensors.publish(time.time())
             # The first tick may come before the first readings.
-            if (latest := service.latest) is None or not latest.ratings.lines.good.any():
+            if (latest := service.latest) is None or latest.ratings.lines.fallback.all():
                 continue
             table = ratings_table(latest.fleet, latest.ratings)
             if console.is_terminal:

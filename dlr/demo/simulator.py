@@ -50,6 +50,8 @@ class Simulator:
         stamp = {"time": round(time_s, 3), "simulated": True}
         weather = {key: values.round(2).tolist() for key, values in self.weather(time_s).items()}
         for row, station in enumerate(self._settings.stations):
+            if station.modelled:
+                continue
             sent = (*station.measures, "wind_direction_deg")
             measured = {key: weather[key][row] for key in sent if key in weather}
             yield f"{prefix}/weather/{station.id}", stamp | measured

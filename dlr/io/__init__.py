@@ -35,6 +35,20 @@ class LinkStatus:
     values_received: int
 
 
+@dataclass(frozen=True)
+class ModelStatus:
+    """Of the weather model."""
+
+    places: int
+    """The distinct positions of the stations."""
+    fresh_places: int
+    """Those whose answer covers this hour, and has not expired."""
+    last_answer: str | None
+    requests: int
+    failures: int
+    """Of the requests since the start."""
+
+
 class Part(Protocol):
     """Something that runs for as long as the service does."""
 

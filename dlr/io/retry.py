@@ -12,12 +12,13 @@ MAX_RETRY_AFTER_S = 600.0
 class Backoff:
     """Exponential backoff, with jitter so that several services do not retry in step."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_s: float | None = None, longest_s: float | None = None) -> None:
+        self._first_s, self._longest_s = first_s or FIRST_PAUSE_S, longest_s or MAX_PAUSE_S
         self._pause_s = 0.0
 
     def next_pause_s(self, retry_after_s: float) -> float:
         """The wait after one more failure: longer if the server's Retry-After asks for that."""
-        self._pause_s = min(max(2 * self._pause_s, FIRST_PAUSE_S), MAX_PAUSE_S)
+        self._pause_s = min(max(2 * self._pause_s, self._first_s), self._longest_s)
         return max(min(retry_after_s, MAX_RETRY_AFTER_S), self._pause_s * random.uniform(0.5, 1.0))
 
 

@@ -19,7 +19,7 @@ from dlr.thermal.arrays import Floats, Rows
 DECIMALS = 3
 REGIMES = (None, "normal", "overload", "emergency")
 SENSOR_STATES = tuple(each.name.lower() if each else None for each in SensorState)
-QUALITIES = ("fallback", "good")
+QUALITIES = ("fallback", "good", "modelled")
 ASSUMED_LISTS = tuple(
     ",".join(name for name, flag in FLAGS.items() if flag & flags)
     for flags in range(2 ** len(FLAGS))
@@ -104,9 +104,9 @@ FIELDS = (
     Field(
         "quality",
         Level.WIRE,
-        "Whether all that is expected is fresh and believed",
-        value=lambda _, own: Texts(own.good.astype(np.int8), QUALITIES),
-        choices=QUALITIES[::-1],
+        "Whether all that is expected is fresh and believed, and measured or else modelled",
+        value=lambda _, own: Texts(own.quality, QUALITIES),
+        choices=("good", "modelled", "fallback"),
         always=True,
     ),
     Field(

@@ -99,6 +99,7 @@ class FleetStations:
         stations = settings.stations
         self.ids = [station.id for station in stations]
         self.height_factor = height_factor([station.anemometer_height_m for station in stations])
+        self.modelled = np.array([station.modelled for station in stations], dtype=bool)
 
 
 class FleetSections:
@@ -132,6 +133,13 @@ class FleetSections:
         ages_s = floats([station.max_age_s for station in settings.stations])
         self.max_age_s: Floats = self.of_stations(np.maximum, ages_s)
         """Of the station that may report least often."""
+        modelled = np.array([station.modelled for station in settings.stations], dtype=bool)
+        self.modelled = self.of_stations(np.logical_or, modelled)
+        """One of its stations is."""
+        in_sets = modelled[self.station_sets]
+        measuring = self.station_sets[np.arange(len(in_sets)), in_sets.argmin(axis=1), np.newaxis]
+        is_beside = in_sets & ~in_sets.all(axis=1, keepdims=True)
+        self._main_sets = np.where(is_beside, measuring, self.station_sets)
 
         self.length_km = _column(sections, "length_km")
         self.azimuth_deg = _column(sections, "azimuth_deg")
@@ -182,6 +190,11 @@ class FleetSections:
     def of_stations(self, worst: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
         """For each section the worst of its stations' values, by a function such as `np.fmax`."""
         of_sets: NDArray[Any] = worst.reduce(values[..., self.station_sets], axis=-1)
+        return of_sets.take(self.station_set, axis=-1)
+
+    def of_main_stations(self, worst: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """The same without a modelled station beside a measuring one, which it never replaces."""
+        of_sets: NDArray[Any] = worst.reduce(values[..., self._main_sets], axis=-1)
         return of_sets.take(self.station_set, axis=-1)
 
     def _method_groups(self, sections: Sequence[Section]) -> Iterator[MethodGroup]:

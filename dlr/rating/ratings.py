@@ -72,10 +72,21 @@ class ThermalRatings(ElementRatings):
     anti_icing_current_a: Floats
     anti_icing_limit_a: Floats
     """Both NaN outside icing weather."""
+    modelled: Bools
+    """One of its stations is."""
+
+    @property
+    def fallback(self) -> Bools:
+        return self.missing.astype(bool)
 
     @property
     def good(self) -> Bools:
-        return ~self.missing.astype(bool)
+        return ~self.fallback & ~self.modelled
+
+    @property
+    def quality(self) -> NDArray[np.int8]:
+        """As a number into `QUALITIES`."""
+        return (~self.fallback * (1 + self.modelled)).astype(np.int8)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,6 +208,7 @@ def rate_sections(
         time_to_limit_s=time_to_limit_s,
         missing=weather.missing | missing,
         assumed=weather.assumed | assumed,
+        modelled=np.broadcast_to(fleet.sections.modelled, load_a.shape),
         hold_remaining_s=np.fmax(weather.hold_remaining_s, phase_held_s),
         losses_kw=_losses_kw(fleet, balance, temperature_c, load_a),
         clearance_margin_m=fleet.sections.surveys.margin_m(temperature_c),
@@ -297,6 +309,7 @@ def rate_lines(
         peak_a=np.fmax(peak_a, load_a),
         sustained_a=np.fmax(np.minimum(mean_a, peak_a), load_a),
         missing=fleet.by_line(np.bitwise_or, sections.missing),
+        modelled=fleet.by_line(np.logical_or, sections.modelled),
         sensor_fault=fleet.by_line(np.logical_or, sections.sensor_state >= SensorState.LOST),
         limiting_element=fleet.lowest_element(
             sections.admissible_current_a, equipment.admissible_current_a

@@ -23,6 +23,12 @@ and `EARLIER` is the tick before's `RECENT`. `SUDDEN` is `RECENT` after a sharp 
 Ratings take the worse of `MEAN` and `SUDDEN`; the temperature, of `RECENT` and `EARLIER`."""
 
 
+def direction_harmonics(direction_deg: Floats) -> Floats:
+    """Of a steady wind, as in `StationReadings.wind_harmonics`."""
+    twice = 2 * np.radians(direction_deg)
+    return np.stack([f(n * twice) for n in (1, 2) for f in (np.cos, np.sin)], axis=-1)
+
+
 @dataclass(frozen=True)
 class StationReadings(Rows):
     """A lost quantity keeps its last value while it is held, and is NaN after that."""
@@ -46,8 +52,7 @@ class StationReadings(Rows):
         cls, values: Floats, hold_remaining_s: Floats, missing: Bools, last_air_c: Floats
     ) -> Self:
         """Readings from weather that has one value an hour; the first axis is time."""
-        twice = 2 * np.radians(values[:, DIRECTION])
-        harmonics = np.stack([f(n * twice) for n in (1, 2) for f in (np.cos, np.sin)], axis=-1)
+        harmonics = direction_harmonics(values[:, DIRECTION])
         views = (np.stack([each] * WIND_VIEWS, axis=1) for each in (values[:, SPEED], harmonics))
         return cls(values, hold_remaining_s, missing, last_air_c, *views)
 

@@ -18,7 +18,7 @@ from dlr.rating.state import SectionState, State, past_through
 from dlr.rating.steady import steady_ratings
 from dlr.rating.temperature import conductor_heat
 from dlr.rating.timeline import moment, stacked
-from dlr.rating.weather import section_weather, station_flags
+from dlr.rating.weather import only_measured, section_weather, station_flags, with_model_assumed
 from dlr.thermal.arrays import floats
 
 ENTRIES_PER_BLOCK = 4096
@@ -43,7 +43,7 @@ def ticks(
     times_s, line = floats(times_s), fleet.sections.line
     stations = stacked([each.stations for each in readings])
     currents = stacked([each.lines for each in readings])
-    weather = section_weather(fleet, times_s, stations)
+    weather = with_model_assumed(fleet, section_weather(fleet, times_s, stations))
     load, overlooked, line_state = line_load(times_s, currents, state.lines)
     section_load = load.take(line)
     heat = conductor_heat(fleet, readings, stations, weather, section_load, overlooked, state)
@@ -83,7 +83,7 @@ def ticks(
         missing=(no_phase | no_past * (state.lines.record_lost > 0))[:, line],
         assumed=(no_phase | no_past)[:, line],
         phase_held_s=currents.hold_remaining_s[:, line],
-        icing=anti_icing(fleet, stations, balance),
+        icing=anti_icing(fleet, only_measured(fleet, stations), balance),
     )
     equipment = rate_equipment(
         fleet,

@@ -1,12 +1,12 @@
 """From the stations' readings to the weather at each section, with what is lost replaced."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dlr.base.quantities import FLAGS, WEATHER
+from dlr.base.quantities import AIR_TEMPERATURE, FLAGS, WEATHER, WIND_DIRECTION, WIND_SPEED
 from dlr.rating.fleet import Fleet
 from dlr.rating.readings import (
     AIR,
@@ -24,6 +24,9 @@ from dlr.thermal.method import Weather
 _WEATHER_BITS = np.array([[FLAGS[each.name]] for each in WEATHER], dtype=np.uint16)
 WEATHER_FLAGS = int(_WEATHER_BITS.sum())
 _ALWAYS_ASSUMED = sum(FLAGS[each.name] for each in WEATHER if each.always_assumed)
+_MODELLED = np.uint16(
+    sum(FLAGS[each.name] for each in (AIR_TEMPERATURE, WIND_SPEED, WIND_DIRECTION))
+)
 
 
 @dataclass(frozen=True)
@@ -44,16 +47,21 @@ def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) ->
     """Of several stations: the highest air temperature and sun (STO, 8), and the worst wind.
 
     A held value counts as one more station, so it can lower a rating and never raise one.
+    So does a modelled station beside one that measures, and a model's answer that has expired.
     """
-    merged = fleet.sections.of_stations
+    merged, of_main = fleet.sections.of_stations, fleet.sections.of_main_stations
     held = readings.hold_remaining_s > 0
     fresh = np.where(held, np.nan, readings.values)
     fallback_air_c = np.fmax(
         fallback_air_temperature_c(fleet, times_s)[:, np.newaxis],
         merged(np.fmax, readings.last_air_temperature_c),
     )
+    air_c = known_or(of_main(np.fmax, fresh[:, AIR]), fallback_air_c)
+    if (modelled := fleet.stations.modelled).any():
+        known_c = np.fmax(fresh[:, AIR], readings.last_air_temperature_c)
+        air_c = np.fmax(air_c, merged(np.fmax, np.where(modelled, known_c, np.nan)))
     chosen = {
-        AIR: known_or(merged(np.fmax, fresh[:, AIR]), fallback_air_c),
+        AIR: air_c,
         SUN: solar_flux_wm2(fleet, times_s, merged(np.fmax, fresh[:, SUN])),
         PRESSURE: merged(np.fmin, fresh[:, PRESSURE]),
     }
@@ -77,9 +85,22 @@ def section_weather(fleet: Fleet, times_s: Floats, readings: StationReadings) ->
             remaining_s = np.fmax(remaining_s, np.where(binding, own_s, np.nan))
 
     missing = merged(np.bitwise_or, station_flags(readings.missing))
-    unmeasured = merged(np.bitwise_and, station_flags(np.isnan(fresh)))
+    unmeasured = of_main(np.bitwise_and, station_flags(np.isnan(fresh)))
     assumed = unmeasured & (missing | _ALWAYS_ASSUMED)
     return SectionWeather(wind.weather, wind.admissible_cap_a, missing, assumed, remaining_s)
+
+
+def with_model_assumed(fleet: Fleet, weather: SectionWeather) -> SectionWeather:
+    """Modelled weather is not measured: no firm rating relies on it, and no sensor learns by it."""
+    return replace(weather, assumed=weather.assumed | fleet.sections.modelled * _MODELLED)
+
+
+def only_measured(fleet: Fleet, readings: StationReadings) -> StationReadings:
+    """For where cold and wind are the danger, so that a model's margins err the wrong way."""
+    if not (modelled := fleet.stations.modelled).any():
+        return readings
+    values, wind_ms = (np.where(modelled, np.nan, x) for x in (readings.values, readings.wind_ms))
+    return replace(readings, values=values, wind_ms=wind_ms)
 
 
 def station_flags(by_quantity: Bools) -> NDArray[np.uint16]:

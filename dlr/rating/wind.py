@@ -94,7 +94,7 @@ def least_cooling(
 
     # With no anemometer left there is no wind, unless one that is held cools less.
     is_fresh = ~np.isnan(slower_ms) & ~(readings.hold_remaining_s[:, SPEED] > 0)
-    windless = np.flatnonzero(~fleet.sections.of_stations(np.logical_or, is_fresh))
+    windless = np.flatnonzero(~fleet.sections.of_main_stations(np.logical_or, is_fresh))
     none = np.zeros(windless.size)
     others.append(Winds(windless, none, none, none.astype(bool)))
 

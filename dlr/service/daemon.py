@@ -18,6 +18,7 @@ from dlr.io.influxdb import SinkStatus, open_point_sink
 from dlr.io.influxdb.points import PointOutput
 from dlr.io.mqtt.ratings import MqttOutput
 from dlr.io.mqtt.readings import MqttInput
+from dlr.io.open_meteo.poller import ModelInput
 from dlr.io.storage.folder import locked_folder
 from dlr.rating.carry import LastRating
 from dlr.rating.forecast import LineForecast
@@ -118,6 +119,7 @@ class Service:
             broker_enabled=self.settings.mqtt.enabled,
             links=self._links.links,
             masters=self._iec104_server.masters,
+            weather_model=self._model.status,
             messages_taken=intake.messages_taken,
             refusals={str(cause): count for cause, count in intake.refusals.items()},
             points_waiting=sink.waiting_points,
@@ -181,7 +183,8 @@ class Service:
         )
         self._links = opened(Iec104Input(settings, self._grids))
         self._iec104_server = opened(Iec104Output(settings))
-        self._inputs: list[Input] = [self._links]
+        self._model = opened(ModelInput(settings, self._grids, shard.count if shard else 1))
+        self._inputs: list[Input] = [self._links, self._model]
         publish: Callable[[str, bytes], bool] = _nobody_to_tell
         if settings.mqtt.enabled:  # else it is never started, and so never connected
             self._inputs.append(self._mqtt)
@@ -226,7 +229,7 @@ class Service:
 
     def _shift_clock(self, step_s: float) -> None:
         self._grid.shift_clock(step_s, time.time())
-        for part in (self.alarms, self._forecaster):
+        for part in (self.alarms, self._forecaster, self._model):
             part.shift_clock(step_s)
 
     def _workload(self) -> str:

@@ -5,7 +5,7 @@ import threading
 import time
 from collections import Counter, deque
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dlr.base.logs import Condition
 from dlr.base.times import HOUR_S
@@ -13,12 +13,14 @@ from dlr.io.influxdb import PointSink
 from dlr.io.influxdb.points import ForecastPoints
 from dlr.io.storage.arrays import ArrayFile
 from dlr.rating.fleet import Fleet
-from dlr.rating.forecast import LineForecast, line_forecast
+from dlr.rating.forecast import HourlyWeather, LineForecast, line_forecast
 from dlr.service.grid import Grid
+from dlr.telemetry.forecast_sources import ForecastReader, ForecastRoutes
 from dlr.telemetry.forecasts import ForecastStore, read_forecast
 from dlr.telemetry.payload import decode
 from dlr.telemetry.status import Cause, RefusalError
 from dlr.texts import Sentence
+from dlr.thermal.arrays import Floats
 
 MAX_WAITING_BYTES = 128 * 2**20
 MAX_TOPIC_BYTES = 4 * 2**20
@@ -94,6 +96,12 @@ def tick_wait_s(time_s: float, interval_s: int) -> float:
     return max(before_s + after_s - (time_s + before_s) % interval_s, 0.0)
 
 
+def hourly_weather(grid: Grid, store: ForecastStore, now_s: float, air_c: Floats) -> HourlyWeather:
+    model = grid.intake.store.model
+    modelled = partial(model.forecast, now_s) if model.places else None
+    return partial(store.readings, grid.settings.forecast, now_s, air_c, model=modelled)
+
+
 class Forecaster:
     def __init__(self, grid: Grid, sink: PointSink, *, sharded: bool) -> None:
         self.topic_prefix = f"{grid.settings.mqtt.prefix}/forecast/"
@@ -117,7 +125,11 @@ class Forecaster:
     @property
     def topic_filters(self) -> list[str]:
         stations = self._store.station_ids if self._sharded else ["+"]
-        return [self.topic_prefix + station for station in stations]
+        own = [self.topic_prefix + station for station in stations]
+        return own + self._routes.topic_filters
+
+    def reads(self, topic: str) -> bool:
+        return topic.startswith(self.topic_prefix) or bool(self._routes.readers(topic))
 
     @property
     def problem(self) -> str | None:
@@ -166,11 +178,12 @@ class Forecaster:
         alone = Fleet(grid.settings.for_lines([grid.fleet.lines.configured[row]]))
         now_s = time.time()
         air_c = grid.intake.store.air_temperatures_c(now_s)
-        weather = partial(store.readings, grid.settings.forecast, now_s, air_c)
+        weather = hourly_weather(grid, store, now_s, air_c)
         return line_forecast(alone, grid.settings.forecast, weather, now_s)
 
     def _adopt(self, grid: Grid, store: ForecastStore) -> None:
         self._grid, self._store = grid, store
+        self._routes = ForecastRoutes(grid.settings.stations)
         # One attribute, so that other threads see the three change together.
         self._current = grid, store, ForecastPoints(grid.fleet, grid.settings.forecast)
 
@@ -196,13 +209,32 @@ class Forecaster:
                 self._read(message)
 
     def _read(self, message: Received) -> None:
+        topic, readers = message.topic, self._routes.readers(message.topic)
+        own = self._store.row_of.get(topic.removeprefix(self.topic_prefix))
+        if own is not None and topic.startswith(self.topic_prefix):
+            readers.setdefault(own, [])
+        try:
+            if not readers:
+                raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station is configured")
+            content = decode(message.payload)
+        except RefusalError as refusal:
+            self._grid.intake.refuse(topic, refusal)
+            return
+        for station, of_station in readers.items():
+            self._read_for(station, of_station, message, content)
+
+    def _read_for(
+        self, station: int, readers: list[ForecastReader], message: Received, content: Any
+    ) -> None:
+        """With no readers, the message is on the station's own topic."""
         topic, payload, arrival_s, retained = message
         intake = self._grid.intake
         try:
-            station = self._store.row_of.get(topic.removeprefix(self.topic_prefix))
-            if station is None:
-                raise RefusalError(Cause.UNKNOWN_TOPIC, "no such station is configured")
-            forecast = read_forecast(decode(payload), arrival_s, intake.checks)
+            if readers:
+                content = [entry for reader in readers for entry in reader.entries(content)]
+                if not content:
+                    return
+            forecast = read_forecast(content, arrival_s, intake.checks)
         except RefusalError as refusal:
             intake.refuse(topic, refusal)
             return
@@ -238,11 +270,12 @@ class Forecaster:
             if self._may_be_overwritten:
                 self._may_be_overwritten, self._rated = False, None
                 points.forget()
-        if store.revision == 0 or not grid.fleet.lines.ids:
+        model = grid.intake.store.model
+        if store.revision == model.answers.revision == 0 or not grid.fleet.lines.ids:
             return
         now_s = time.time()
         expired = store.expired_entries(now_s - grid.settings.forecast.max_age_s)
-        inputs = (store.revision, now_s // HOUR_S, expired)
+        inputs = (points, store.revision, now_s // HOUR_S, expired, model.version(now_s))
         air_c = grid.intake.store.air_temperatures_c(now_s)
         # The present hour follows the measured air, once a tick at most.
         tick_number, air = now_s // grid.settings.interval_s, air_c.tobytes()
@@ -251,7 +284,7 @@ class Forecaster:
             return
         self._rated_air = tick_number, air
         overtakes, began_s = self._may_be_waiting, time.monotonic()
-        weather = partial(store.readings, grid.settings.forecast, now_s, air_c)
+        weather = hourly_weather(grid, store, now_s, air_c)
         for batch in points.changed(weather, now_s, 1 if only_air else None):
             if batch:
                 self._sink.submit(batch)

@@ -34,7 +34,7 @@ class QualityLog:
         self._was_good = np.ones(len(self._line_ids), dtype=bool)
 
     def note(self, ratings: Ratings) -> None:
-        good = ratings.lines.good
+        good = ~ratings.lines.fallback
         if (lost := self._was_good & ~good).any():
             logger.warning("Readings are missing, so quality is fallback, on %s", self._names(lost))
         if (back := good & ~self._was_good).any():

@@ -29,7 +29,7 @@ from dlr.settings.base import (
 )
 from dlr.settings.iec104 import Points
 from dlr.settings.operation import LineAlarms
-from dlr.settings.sources import ConductorSource, CurrentSource, WeatherSource
+from dlr.settings.sources import ConductorSource, CurrentSource, ForecastSource, WeatherSource
 from dlr.thermal.parallel import MAX_WIRES, WEAR_RANGE_PCT
 
 if TYPE_CHECKING:
@@ -50,6 +50,20 @@ class Station(Model):
     sources: Annotated[tuple[WeatherSource, ...], BLANK_IS_EMPTY] = ()
     latitude: float | None = Field(default=None, ge=-90, le=90)
     longitude: float | None = Field(default=None, ge=-180, le=180)
+    modelled: bool = False
+    """It has no instruments: its weather is that of `weather_model`."""
+    forecast_sources: Annotated[tuple[ForecastSource, ...], BLANK_IS_EMPTY] = ()
+
+    @field_validator("modelled")
+    @classmethod
+    def _has_a_place_and_no_instruments(cls, modelled: bool, info: ValidationInfo) -> bool:
+        if modelled and info.data.get("latitude", 0) is None:
+            raise ValueError("expected a latitude and a longitude beside it, to ask the model for")
+        for key in ("sources", "measures", "anemometer_height_m") if modelled else ():
+            default = cls.model_fields[key].default
+            if info.data.get(key, default) != default:
+                raise ValueError(f"expected no `{key}` beside it, as it means no instruments")
+        return modelled
 
     @model_validator(mode="after")
     def _has_whole_position(self) -> Self:

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from dlr.base.errors import Fault, InputError
 from dlr.settings.conductor_names import with_bundles_split
 from dlr.settings.environment import Environment
+from dlr.settings.forecasts import forecast_problems
 from dlr.settings.grid_rows import GridRows
 from dlr.settings.links import link_problems
 from dlr.settings.messages import validation_problems
@@ -82,6 +83,7 @@ def _validate(
     if not problems and not table.faults:
         problems += physics_problems(settings)
         problems += link_problems(settings)
+        problems += forecast_problems(settings)
     faults = table.faults + [
         Fault(key_name(data, path), text, place or place_of(path))
         for path, text, place in problems

@@ -56,7 +56,7 @@ DeadbandPct = Annotated[float, Field(ge=0, le=50)]
 DeadbandK = Annotated[float, Field(ge=0, le=20)]
 
 
-def _webhook_url(secret: SecretStr) -> SecretStr:
+def _http_url(secret: SecretStr) -> SecretStr:
     url = secret.get_secret_value()
     try:
         parts = urlsplit(url)
@@ -66,6 +66,9 @@ def _webhook_url(secret: SecretStr) -> SecretStr:
     if not usable or re.search(r"\s", url) or not url.isprintable():
         raise ValueError("expected http://host/path or https://host/path, without spaces")
     return secret
+
+
+SecretUrl = Annotated[SecretStr, AfterValidator(_http_url)]
 
 
 class LineAlarms(Model):
@@ -90,7 +93,7 @@ class Alarms(Model):
     deadband_k: DeadbandK = 3.0
     max_raises_per_hour: int = Field(default=3, ge=0, le=10)
     """An alarm that has been raised this often stands for the rest of the hour; 0 is no limit."""
-    webhook_url: Annotated[SecretStr, AfterValidator(_webhook_url)] | None = None
+    webhook_url: SecretUrl | None = None
     """A secret, since most receivers put their key in it."""
 
 

@@ -9,7 +9,7 @@ KeyPath = tuple[Any, ...]
 """The keys and list positions that lead from the top of the configuration to a value."""
 
 MAX_SHOWN_LENGTH = 80
-SECRET_WORDS = "password|token|secret"
+SECRET_WORDS = "password|token|secret|api_?key"
 _SECRET_KEY = re.compile(SECRET_WORDS)
 # A slip of indentation or quoting can put a credential into any other key's text.
 _CREDENTIAL = re.compile(rf":.*@|(?:{SECRET_WORDS})\s*[:=]", re.IGNORECASE | re.DOTALL)

@@ -27,6 +27,7 @@ from dlr.settings.grid import AirTemperature, Line, Section, Station
 from dlr.settings.iec104 import Iec104
 from dlr.settings.operation import Alarms, Forecast, Output, Telemetry
 from dlr.settings.sources import ZoneName
+from dlr.settings.weather_model import WeatherModel
 from dlr.survey import Survey, load_survey
 from dlr.tables import ReadOptions
 from dlr.texts import DEFAULT_LANGUAGE, language_faults
@@ -97,6 +98,7 @@ class Settings(Model):
     alarms: Annotated[Alarms, BLANK_IS_DEFAULT] = Alarms()
     telemetry: Annotated[Telemetry, BLANK_IS_DEFAULT] = Telemetry()
     forecast: Annotated[Forecast, BLANK_IS_DEFAULT] = Forecast()
+    weather_model: WeatherModel | None = None
     output: Annotated[Output, BLANK_IS_DEFAULT] = Output()
     stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
     lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()

@@ -14,12 +14,15 @@ from pydantic import AfterValidator, BeforeValidator, create_model, model_valida
 from dlr.base.errors import suggestion
 from dlr.base.quantities import (
     ACTIVE_POWER,
+    AIR_TEMPERATURE,
     CONDUCTOR_TEMPERATURE,
     CURRENT,
     POWER_UNITS,
     UNITS,
     VOLTAGE,
     WEATHER_QUANTITIES,
+    WIND_DIRECTION,
+    WIND_SPEED,
 )
 from dlr.settings.base import Label, Model
 from dlr.settings.iec104 import CommonAddress, Ioas
@@ -156,10 +159,14 @@ if TYPE_CHECKING:
     WeatherFields = Fields
     CurrentFields = Fields
     ConductorFields = Fields
+    ForecastFields = Fields
 else:
     WeatherFields = _fields_model("WeatherFields", WEATHER_QUANTITIES)
     CurrentFields = _fields_model("CurrentFields", [CURRENT.name, *POWER_UNITS])
     ConductorFields = _fields_model("ConductorFields", [CONDUCTOR_TEMPERATURE.name])
+    ForecastFields = _fields_model(
+        "ForecastFields", [AIR_TEMPERATURE.name, WIND_SPEED.name, WIND_DIRECTION.name]
+    )
 
 
 class Source(Model):
@@ -202,6 +209,27 @@ class WeatherSource(Source):
 
 class ConductorSource(Source):
     fields: ConductorFields
+
+
+class ForecastSource(Model):
+    topic: Annotated[str, AfterValidator(_topic_filter)]
+    fields: ForecastFields | None = None
+    """Left out, the payload is in a form that the station's own forecast topic takes."""
+    timezone: ZoneName | None = None
+    records: Expression | None = None
+    where: Expression | None = None
+    sentinels: Sentinels = ()
+
+    @model_validator(mode="after")
+    def _has_time_and_air(self) -> Self:
+        if not (fields := self.fields):
+            if self.timezone or self.sentinels:
+                raise ValueError("expected `timezone` and `sentinels` only beside `fields`")
+        elif not fields.time or AIR_TEMPERATURE.name not in fields.quantities:
+            raise ValueError(f"expected a path for both `time` and `{AIR_TEMPERATURE.name}`")
+        elif any(field.ioa for _, field in fields if field):
+            raise ValueError("expected paths and no `ioa`, as forecasts come over MQTT")
+        return self
 
 
 class CurrentSource(Source):

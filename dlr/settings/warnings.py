@@ -12,7 +12,7 @@ THIN_AIR_FROM_M = 1000.0
 
 def settings_warnings(settings: Settings) -> list[str]:
     """One warning of each kind, however large the fleet. None shows a secret."""
-    return [*_token_warnings(settings), *thin_air_warnings(settings)]
+    return [*_token_warnings(settings), *thin_air_warnings(settings), *_model_warnings(settings)]
 
 
 def thin_air_warnings(settings: Settings) -> Iterator[str]:
@@ -41,6 +41,29 @@ def thin_air_warnings(settings: Settings) -> Iterator[str]:
 @cache
 def _thin_air_methods() -> tuple[str, ...]:
     return tuple(name for name in method_names() if method_named(name).allows_for_thin_air)
+
+
+def _model_warnings(settings: Settings) -> Iterator[str]:
+    if not (model := settings.weather_model):
+        return
+    if model.is_free_service:
+        yield (
+            "weather_model.url is Open-Meteo's free service, which is for non-commercial use only. "
+            "A utility needs the paid tier or a server of its own."
+        )
+    places = {(each.latitude, each.longitude) for each in settings.stations} - {(None, None)}
+    if not places:
+        yield "weather_model is not used, as no station has a latitude and a longitude."
+    if (round_s := model.round_s(len(places))) > model.refresh_s:
+        yield (
+            f"The weather model's limits allow {len(places):,} places to be refreshed every "
+            f"{round_s:,.0f} s, not every {model.refresh_s:,.0f} s."
+        )
+    if round_s >= model.max_age_s:
+        yield (
+            f"weather_model.max_age_s is {model.max_age_s:,.0f}, so answers will expire "
+            f"before they are refreshed, every {round_s:,.0f} s."
+        )
 
 
 def _token_warnings(settings: Settings) -> Iterator[str]:

@@ -17,7 +17,7 @@ from dlr.settings.operation import Forecast
 from dlr.telemetry.forecast_services import as_entries
 from dlr.telemetry.payload import epoch_s
 from dlr.telemetry.status import Cause, RefusalError, quoted
-from dlr.thermal.arrays import Floats, floats
+from dlr.thermal.arrays import Floats, Indices, floats
 
 MAX_LEAD_HOURS = 384
 """Entries further ahead are not kept. The longest common weather models run for 16 days."""
@@ -44,6 +44,24 @@ class ForecastMessage(NamedTuple):
     refusals: list[RefusalError]
 
 
+class ForecastHours(NamedTuple):
+    """By hour and station; NaN where there is no forecast, or it has expired."""
+
+    air_c: Floats
+    wind_ms: Floats
+    direction_deg: Floats
+    known_air_c: Floats
+    """Expired or not."""
+
+    def or_worse(self, other: "ForecastHours") -> "ForecastHours":
+        """Where both have a forecast, the warmer air and the slower wind, as in `worse`."""
+        mine, theirs = np.array(self[:3]), np.array(other[:3])
+        both = np.where(np.isnan(other.air_c), mine, _worse_arrays(mine, theirs))
+        air_c, wind_ms, direction_deg = np.where(np.isnan(self.air_c), theirs, both)
+        known_air_c = np.fmax(self.known_air_c, other.known_air_c)
+        return ForecastHours(air_c, wind_ms, direction_deg, known_air_c)
+
+
 def read_forecast(message: Any, arrival_s: float, checks: Checks) -> ForecastMessage:
     """The weather by hour. Of several entries in one hour, the worst counts."""
     message = as_entries(message)
@@ -55,6 +73,8 @@ def read_forecast(message: Any, arrival_s: float, checks: Checks) -> ForecastMes
     earliest_s = math.inf
     for entry in message:
         try:
+            if isinstance(entry, RefusalError):  # a source's reader has found it faulty
+                raise entry
             if not isinstance(entry, dict):
                 raise RefusalError(Cause.MALFORMED, f"got {quoted(entry)}, expected an object")
             time_s = epoch_s(entry.get("time"))
@@ -69,7 +89,7 @@ def read_forecast(message: Any, arrival_s: float, checks: Checks) -> ForecastMes
         earliest_s, hour = min(earliest_s, time_s), int(time_s // HOUR_S)
         # An entry of the last few hours may be one side of a gap that the present lies in.
         if this_hour - MAX_GAP_HOURS < hour < this_hour + MAX_LEAD_HOURS:
-            hours[hour] = _worse(hours[hour], weather) if hour in hours else weather
+            hours[hour] = worse(hours[hour], weather) if hour in hours else weather
     if max(hours, default=0) < this_hour and not refusals:
         detail = f"no entry lies between this hour and {MAX_LEAD_HOURS} hours ahead"
         raise RefusalError(Cause.BAD_TIME, detail)
@@ -87,7 +107,7 @@ def _optional(
     return math.nan
 
 
-def _worse(first: HourWeather, second: HourWeather) -> HourWeather:
+def worse(first: HourWeather, second: HourWeather) -> HourWeather:
     """The warmer air and the slower wind, which runs along the line unless both agree."""
     agreed = first.wind_direction_deg == second.wind_direction_deg
     return HourWeather(
@@ -146,14 +166,34 @@ class ForecastStore:
         measured_air_c: Floats,
         fleet: Fleet,
         times_s: Floats,
+        model: Callable[[Indices, Floats], ForecastHours] | None = None,
     ) -> StationReadings:
         """The forecast by hour and station of the fleet; NaN where there is none.
 
         An expired forecast is like a lost sensor's last reading: it counts where it is the warmer.
         In the present hour, so does what each of the store's stations measures now.
+        `model` gives a weather model's forecast for the store's stations; the worse counts.
         """
         stations = np.array([self.row_of[each] for each in fleet.stations.ids], dtype=np.intp)
-        issued_since_s, wind_share = now_s - settings.max_age_s, settings.wind_share
+        hours = self.hours(stations, times_s, now_s - settings.max_age_s)
+        if model:
+            hours = hours.or_worse(model(stations, times_s))
+        air_c, wind_ms, direction_deg, expired_c = hours
+
+        values, held_s = np.full((2, len(times_s), len(WEATHER_QUANTITIES), len(stations)), np.nan)
+        measured_c = np.where(times_s[:, np.newaxis] <= now_s, measured_air_c[stations], np.nan)
+        values[:, AIR] = np.fmax(np.fmax(air_c, expired_c), measured_c)
+        held_s[:, AIR] = np.where(np.isnan(air_c) & ~np.isnan(values[:, AIR]), np.inf, np.nan)
+        missing = np.zeros(values.shape, dtype=bool)
+        missing[:, AIR] = np.isnan(air_c) & ~np.isnan(expired_c)
+        if wind_share := settings.wind_share:
+            # As in a tick, a modelled station with no wind has a calm.
+            wind_ms = np.where(fleet.stations.modelled, np.nan_to_num(wind_ms), wind_ms)
+            values[:, SPEED], values[:, DIRECTION] = wind_ms * wind_share, direction_deg
+        return StationReadings.of_steady_wind(values, held_s, missing, expired_c)
+
+    def hours(self, stations: Indices, times_s: Floats, issued_since_s: float) -> ForecastHours:
+        """The hours in which these ascending times lie, with short gaps bridged."""
         first, last = (times_s[[0, -1]] // HOUR_S).astype(np.intp).tolist()
         hours = np.arange(first - MAX_GAP_HOURS, last + MAX_GAP_HOURS + 1)[:, np.newaxis]
         with self._lock:
@@ -163,17 +203,12 @@ class ForecastStore:
         air_c, wind_ms, direction_deg = _bridged(
             np.where(issued_s >= issued_since_s, entries, np.nan)
         )[:, asked]
-        expired_c = _bridged(entries)[0, asked]
+        return ForecastHours(air_c, wind_ms, direction_deg, _bridged(entries)[0, asked])
 
-        values, held_s = np.full((2, len(times_s), len(WEATHER_QUANTITIES), len(stations)), np.nan)
-        measured_c = np.where(times_s[:, np.newaxis] <= now_s, measured_air_c[stations], np.nan)
-        values[:, AIR] = np.fmax(np.fmax(air_c, expired_c), measured_c)
-        held_s[:, AIR] = np.where(np.isnan(air_c) & ~np.isnan(values[:, AIR]), np.inf, np.nan)
-        missing = np.zeros(values.shape, dtype=bool)
-        missing[:, AIR] = np.isnan(air_c) & ~np.isnan(expired_c)
-        if wind_share:
-            values[:, SPEED], values[:, DIRECTION] = wind_ms * wind_share, direction_deg
-        return StationReadings.of_steady_wind(values, held_s, missing, expired_c)
+    def newest_s(self) -> Floats:
+        """When each station's newest forecast was issued; NaN if it has none."""
+        with self._lock:
+            return floats(np.fmax.reduce(self._slots[1], axis=1))
 
     def _drop_cooler_between(self, station: int, news: Floats) -> None:
         """Lest an older entry break up the hours that a newer forecast spans."""
@@ -220,9 +255,13 @@ def _bridged(entries: Floats) -> Floats:
         np.take_along_axis(entries, each.clip(0, count - 1)[np.newaxis], axis=1)
         for each in (before, after)
     )
-    worse = [
-        np.maximum(earlier[0], later[0]),
-        np.minimum(earlier[1], later[1]),
-        np.where(earlier[2] == later[2], later[2], np.nan),
+    return np.where(after - before <= MAX_GAP_HOURS, _worse_arrays(earlier, later), np.nan)
+
+
+def _worse_arrays(first: Floats, second: Floats) -> list[Floats]:
+    """As `worse`, where the first axis is air, wind and direction."""
+    return [
+        np.maximum(first[0], second[0]),
+        np.minimum(first[1], second[1]),
+        np.where(first[2] == second[2], second[2], np.nan),
     ]
-    return np.where(after - before <= MAX_GAP_HOURS, worse, np.nan)

@@ -65,9 +65,7 @@ class Intake:
         routes = exact + self._routes.by_wildcard(topic)
         try:
             if not routes:
-                raise RefusalError(
-                    Cause.UNKNOWN_TOPIC, "no such station, line or sensor is configured"
-                )
+                raise RefusalError(Cause.UNKNOWN_TOPIC, self._why_unknown(topic))
             message = decode(payload)
         except RefusalError as refusal:
             # A wildcard also brings a device's other topics, which need not be JSON.
@@ -84,6 +82,9 @@ class Intake:
             except RefusalError as refusal:
                 self._refuse(arrival, refusal, [route])
         self.messages_taken += taken
+
+    def reads(self, topic: str) -> bool:
+        return topic in self._routes.exact or bool(self._routes.by_wildcard(topic))
 
     def shed(self, topic: str, arrival_s: float, count: int) -> None:
         """Refuse messages that were dropped unread."""
@@ -125,6 +126,7 @@ class Intake:
     ) -> None:
         """For replay, which trusts the time. Leave out what was not measured."""
         topic, route = self._routes.of_stations[station_row]
+        self.store.is_recorded = True
         self.messages_taken += self._take_values(Arrival(topic, time_s), route, values, time_s)
 
     def take_recorded_current(self, line_row: int, time_s: float, current_a: Any) -> None:
@@ -158,10 +160,16 @@ class Intake:
     def inherit(self, old: "Intake", now_s: float) -> None:
         """After a reload: go on with the counters, and the sensors of the ids that remain."""
         memory.hand_over(old.store, self.store, now_s)
+        self.store.model.answers.recall(*old.store.model.answers.memory())
         self.messages_taken, self.refusals = old.messages_taken, old.refusals.copy()
         self._throttle = old._throttle
         for key in old._routes.power_meters.keys() & self._routes.power_meters.keys():
             self._routes.power_meters[key].readings = old._routes.power_meters[key].readings
+
+    def _why_unknown(self, topic: str) -> str:
+        if topic.removeprefix(f"{self._prefix}/weather/") in self.store.station_rows:
+            return "the station is `modelled`, so it takes no readings"
+        return "no such station, line or sensor is configured"
 
     def _read_own(self, arrival: Arrival, route: Route, message: Any) -> bool:
         if not isinstance(message, dict):

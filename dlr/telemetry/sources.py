@@ -101,7 +101,7 @@ class SourceReader:
             try:
                 if record is None and self._records:
                     continue
-                if self._where and not _is_true(self._where(record)):
+                if self._where and not is_true(self._where(record)):
                     continue
                 if values := self._values_of(record, refuse):
                     given = self._time_of(record)
@@ -146,7 +146,7 @@ def _with_nulls_as_nan(record: Any) -> Any:
     return math.nan if record is None else record
 
 
-def _is_true(value: Any) -> bool:
+def is_true(value: Any) -> bool:
     """Whether a value is true by JMESPath's rule, in which 0 is."""
     return bool(value) or type(value) in (int, float)
 
@@ -194,7 +194,8 @@ class Routes:
         }
         """Each one's own topic and its route."""
         for own, station in zip(self.of_stations, store.stations, strict=True):
-            self._add(*own, station.sources, f"station {station.id}")
+            if not station.modelled:
+                self._add(*own, station.sources, f"station {station.id}")
         for own, line in zip(self.of_lines, store.lines, strict=True):
             self._add(*own, line.sources, f"line {line.id}", self._meters_of(line))
         for name, own in self.of_sections.items():

@@ -76,3 +76,5 @@ class SensorStatus:
     """How old the last reading was when it arrived, by its own time."""
     warning: str | None = None
     """A doubt about readings that are used all the same, as a sentence."""
+    modelled: bool = False
+    """The value is a weather model's, and the time that of its answer."""

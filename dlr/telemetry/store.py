@@ -12,6 +12,7 @@ from dlr.rating.readings import AIR, Readings
 from dlr.settings import Settings
 from dlr.telemetry import conductor_sensors
 from dlr.telemetry.ammeter import Ammeter, CurrentArrays
+from dlr.telemetry.modelled import ModelWeather
 from dlr.telemetry.status import SensorStatus
 from dlr.telemetry.weather_sensors import (
     Barometer,
@@ -63,6 +64,9 @@ class ReadingStore:
             anemometer = cast(Anemometer, sensors["wind_speed_ms"])
             cast(Vane, sensors["wind_direction_deg"]).anemometer = anemometer
             cast(Pyranometer, sensors["irradiance_wm2"]).place = places.get(station.id)
+        self.model = ModelWeather(settings)
+        self.is_recorded = False
+        """The weather comes from a replay's files, and so does that of modelled stations."""
         self.current_arrays = CurrentArrays(len(lines))
         self.ammeters = [Ammeter(self.current_arrays, row, settings) for row in range(len(lines))]
         self.thermometers = conductor_sensors.conductor_thermometers(settings)
@@ -74,7 +78,10 @@ class ReadingStore:
             self.current_arrays.bring_up_to_date(self.ammeters, time_s)
             stations = self.weather_arrays.take_readings(time_s)
             conductors = conductor_sensors.take_readings(list(self.thermometers.values()), time_s)
-            return Readings(stations, self.current_arrays.take_readings(time_s), conductors)
+            lines = self.current_arrays.take_readings(time_s)
+        if self.is_recorded:
+            return Readings(self.model.as_modelled(stations), lines, conductors)
+        return Readings(self.model.completed(stations, time_s), lines, conductors)
 
     def air_temperatures_c(self, time_s: float) -> Floats:
         """Each station's air temperature, fresh or held; else NaN."""
@@ -96,20 +103,25 @@ class ReadingStore:
             for name, thermometer in self.thermometers.items()
             if thermometer.line_row in line_rows
         ]
-        return of_lines + [
+        modelled = self.model.statuses(time_s)
+        of_model = [modelled[row] for row in station_rows if row in modelled]
+        of_stations = [
             self._station_status(sensor, sensor.slot in missing, time_s)
             for row in station_rows
+            if row not in modelled
             for quantity, sensor in self.weather[row].items()
             if quantity in self.stations[row].measures
             or sensor.refusal
             or not math.isnan(sensor.value)
         ]
+        return of_lines + of_stations + of_model
 
     def lost_count(self, time_s: float) -> int:
         currents = np.count_nonzero(self.current_arrays.complete.all == 0)
         overdue = (self.current_arrays.due_s.all < time_s) & (self.current_arrays.complete.all > 0)
         sections = sum(each.is_lost(time_s) for each in self.thermometers.values())
         weather = len(self._missing_weather(time_s))
+        weather += sum(each.lost for each in self.model.statuses(time_s).values())
         return weather + int(currents + np.count_nonzero(overdue)) + sections
 
     def _missing_weather(self, time_s: float) -> set[int]:

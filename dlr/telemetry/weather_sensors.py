@@ -52,6 +52,7 @@ class WeatherArrays:
             [[each in station.measures for station in stations] for each in WEATHER_QUANTITIES],
             dtype=bool,
         )
+        self.listed[:, [row for row, each in enumerate(stations) if each.modelled]] = False
         self._average_s = floats([each.wind_average_s for each in stations])
         self._max_age_s = floats([each.max_age_s for each in stations])
         self._earlier_until_s = np.full((2, len(stations)), -math.inf)

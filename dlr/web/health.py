@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 
-from dlr.io import LinkStatus
+from dlr.io import LinkStatus, ModelStatus
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Health:
     links: list[LinkStatus] = field(default_factory=list)
     masters: int = 0
     """Connected to the IEC 104 server."""
+    weather_model: ModelStatus | None = None
 
     @property
     def is_ready(self) -> bool:

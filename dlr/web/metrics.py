@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import datetime
 from typing import get_args
 
 from fastapi import APIRouter, Response
@@ -10,6 +11,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from dlr.alarms import Severity
+from dlr.io import ModelStatus
+from dlr.rating.fields import QUALITIES
 from dlr.web.health import Health
 from dlr.web.view import ServiceView
 
@@ -55,6 +58,8 @@ class _ServiceCollector(Collector):
         health = self._view.health()
         gauge, counter = GaugeMetricFamily, CounterMetricFamily
         yield from _iec104(health)
+        if health.weather_model:
+            yield from _weather_model(health.weather_model)
         if health.broker_enabled:
             yield gauge("dlr_broker_connected", "1 while connected", float(health.broker_connected))
         yield counter("dlr_messages_taken", "Messages taken", health.messages_taken)
@@ -86,6 +91,21 @@ class _ServiceCollector(Collector):
             yield gauge("dlr_last_tick_timestamp_seconds", "Time of the latest tick", time_s)
             yield gauge("dlr_lines", "Lines rated", len(latest.fleet.lines.ids))
             yield gauge("dlr_sections", "Sections rated", len(latest.fleet.sections.ids))
+            qualities = gauge("dlr_lines_by_quality", "Lines of each quality", labels=["quality"])
+            for code, quality in enumerate(QUALITIES):
+                qualities.add_metric([quality], int((latest.ratings.lines.quality == code).sum()))
+            yield qualities
+
+
+def _weather_model(status: ModelStatus) -> Iterator[Metric]:
+    gauge, counter, prefix = GaugeMetricFamily, CounterMetricFamily, "dlr_weather_model"
+    yield gauge(f"{prefix}_places", "Places that the model is asked for", status.places)
+    yield gauge(f"{prefix}_fresh_places", "Places whose answer is in force", status.fresh_places)
+    yield counter(f"{prefix}_requests", "Requests sent", status.requests)
+    yield counter(f"{prefix}_failures", "Requests that brought nothing usable", status.failures)
+    if status.last_answer:
+        time_s = datetime.fromisoformat(status.last_answer).timestamp()
+        yield gauge(f"{prefix}_last_answer_timestamp_seconds", "Time of the last answer", time_s)
 
 
 def _iec104(health: Health) -> Iterator[Metric]:

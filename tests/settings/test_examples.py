@@ -30,6 +30,7 @@ KEY_PAGES = [
     "configuration",
     "alarms",
     "forecasts",
+    "weather-model",
     "telemetry",
     "devices",
     "firm",

@@ -53,12 +53,15 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(content)
 
+    def do_GET(self):
+        self.do_POST()
+
     def log_message(self, *_):
         pass
 
 
 class MockHttp:
-    """Answers POSTs with the replies in `script`, in turn, and after those by `answer(request)`."""
+    """Answers with the replies in `script`, in turn, and after those by `answer(request)`."""
 
     def __init__(self, answer=lambda _request: Reply(), certificate_and_key=None):
         self.answer, self.script, self.requests = answer, [], []

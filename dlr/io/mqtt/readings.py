@@ -11,10 +11,10 @@ from dlr.settings import Settings
 
 
 class ForecastReader(Protocol):
-    topic_prefix: str
-
     @property
     def topic_filters(self) -> Sequence[str]: ...
+
+    def reads(self, topic: str) -> bool: ...
 
     def receive(self, topic: str, payload: bytes, arrival_s: float, retained: bool) -> None: ...
 
@@ -73,11 +73,13 @@ class MqttInput:
         sent_s: float | None = None,
     ) -> None:
         with self._intake as intake:
-            if topic.startswith(self._forecasts.topic_prefix):
-                self._forecasts.receive(topic, payload, sent_s or arrival_s, retained)
-            elif topic.startswith(self.retained.topic_prefixes):
+            if topic.startswith(self.retained.topic_prefixes):
                 self.retained.receive(topic, payload, retained)
-            else:
+                return
+            if is_forecast := self._forecasts.reads(topic):
+                self._forecasts.receive(topic, payload, sent_s or arrival_s, retained)
+            # A provider's one message may have both the present weather and a forecast.
+            if not is_forecast or intake.reads(topic):
                 intake.receive(topic, payload, arrival_s, retained, sent_s)
 
     def _shed(self, topic: str, arrival_s: float, count: int) -> None:
@@ -88,4 +90,4 @@ class MqttInput:
         """Our own retained topics come first, so that they arrive before any reading."""
         with self._intake as intake:
             own, forecasts = self.retained.topic_filters, self._forecasts.topic_filters
-            return [*own, *intake.topic_filters, *forecasts]
+            return list(dict.fromkeys([*own, *intake.topic_filters, *forecasts]))

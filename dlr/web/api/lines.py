@@ -169,7 +169,7 @@ def most_urgent_first(snapshot: Snapshot, alarms: Sequence[Alarm]) -> Indices:
     regime = lines.regime
     # Regime and quality count at once, although their alarms may still be delayed.
     ranks: list[int] = np.select(
-        [regime == Regime.EMERGENCY, regime == Regime.OVERLOAD, ~lines.good],
+        [regime == Regime.EMERGENCY, regime == Regime.OVERLOAD, lines.fallback],
         [SEVERITY_RANKS["critical"], SEVERITY_RANKS["major"], SEVERITY_RANKS["warning"]],
     ).tolist()
     for alarm in _line_alarms(alarms):

@@ -47,6 +47,7 @@ class Sensor(BaseModel):
     quantity: str
     expected: bool
     lost: bool
+    modelled: bool | None = Field(default=None, description="It is the weather model's value")
     value: float | None = None
     time: str | None = None
     age_s: float | None = None
@@ -68,6 +69,8 @@ class Status(BaseModel):
     lines: int
     regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
     fallback_lines: int
+    modelled_lines: int = Field(description="Whose `quality` is `modelled`")
+    weather_model: bool = Field(description="Weather data by Open-Meteo.com is in use")
     alarms: dict[Severity, int] = Field(description="That have not cleared, shelved or not")
     unacknowledged: int = Field(description="Of `alarms`")
     open_alarms: dict[Severity, int] = Field(description="As in `alarms?state=open`")
@@ -97,7 +100,9 @@ def get_status(view: View) -> Response:
     fields = known(
         lines=len(settings.lines),
         regimes={name: regimes[code] for code, name in enumerate(REGIMES) if name},
-        fallback_lines=int(np.count_nonzero(~lines.good)) if lines else 0,
+        fallback_lines=int(np.count_nonzero(lines.fallback)) if lines else 0,
+        modelled_lines=int(np.count_nonzero(lines.modelled & ~lines.fallback)) if lines else 0,
+        weather_model=settings.weather_model is not None,
         **_alarm_counts(view.alarms),
         broker_connected=health.broker_connected,
         broker_enabled=health.broker_enabled,
@@ -171,6 +176,7 @@ def _sensor_record(sensor: SensorStatus, line_name: str | None, now_s: float) ->
         quantity=sensor.quantity,
         expected=sensor.expected,
         lost=sensor.lost,
+        modelled=sensor.modelled or None,
         value=sensor.value,
         lag_s=sensor.lag_s and round(sensor.lag_s, 3),
         warning=sensor.warning,

@@ -1,0 +1,1 @@
+"""An Open-Meteo server as an input: `client` asks it, and `poller` decides when."""
