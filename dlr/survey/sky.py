@@ -2,7 +2,11 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
+from dlr.thermal.arrays import floats
 from dlr.thermal.balance import solar_flux
+from dlr.thermal.sun import J2000_EPOCH_S, Site, beam_wm2
 
 SKIES = ("evening", "overcast", "cloudy", "clear")
 """From the weakest sun to the strongest. In the evening there is none (STO annex Г)."""
@@ -10,6 +14,8 @@ _RUSSIAN = {"вечернее время": 0, "вечер": 0, "пасмурно
 SKY_RANGES = {"latitude": (-90.0, 90.0), "month": (1.0, 12.0), "azimuth_deg": (0.0, 360.0)}
 """The columns that are read beside `sky`."""
 WEAKEST_MONTH_NORTH, WEAKEST_MONTH_SOUTH = 12, 6
+LOW_SUN_DEG = 30.0
+"""Under a higher noon sun the standard's figure stands."""
 
 
 def sky_number(word: str) -> int | None:
@@ -24,14 +30,21 @@ def sun_of_sky(values: Mapping[str, float]) -> tuple[float, dict[str, str]]:
     if sky == "evening":
         return 0.0, {}
     if "latitude" not in values:
-        return 0.0, {"latitude": "none, as sky needs latitude"}
+        return 0.0, {"latitude": "no sun, as sky needs latitude"}
     latitude = values["latitude"]
-    flux_wm2 = solar_flux(
-        "sto",
-        sky=sky,
-        latitude=latitude,
-        month=values.get("month", WEAKEST_MONTH_NORTH if latitude >= 0 else WEAKEST_MONTH_SOUTH),
-        azimuth_deg=values.get("azimuth_deg", 0.0),
+    month = values.get("month", WEAKEST_MONTH_NORTH if latitude >= 0 else WEAKEST_MONTH_SOUTH)
+    azimuth_deg = values.get("azimuth_deg", 0.0)
+    by_standard_wm2 = solar_flux(
+        "sto", sky=sky, latitude=latitude, month=month, azimuth_deg=azimuth_deg
     )
+    flux_wm2 = min(float(by_standard_wm2), _low_sun_wm2(sky, latitude, month))
     assumed = {"month": "the sun of midwinter", "azimuth_deg": "a line along the meridian"}
-    return float(flux_wm2), {key: words for key, words in assumed.items() if key not in values}
+    return flux_wm2, {key: words for key, words in assumed.items() if key not in values}
+
+
+def _low_sun_wm2(sky: str, latitude: float, month: float) -> float:
+    """The most that a month of low sun can give (ours); annex Г has sun even in the polar night."""
+    days = np.round((month - 1) * 365 / 12) + np.arange(31)
+    site = Site(floats(latitude), floats(0.0), floats(None), floats(0.0))
+    noons = site.sun_at(J2000_EPOCH_S + 86_400 * days)
+    return float(beam_wm2(noons, sky).max()) if noons.altitude_deg.max() < LOW_SUN_DEG else np.inf

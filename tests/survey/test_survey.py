@@ -219,6 +219,8 @@ SUMMER = {"latitude": 53.5, "month": 6, "azimuth_deg": 90}
         ({"sky": "clear", "latitude": 53.5}, 999.05 * 0.65 * 3**0.5 / 2),
         ({"sky": "clear", "latitude": -53.5}, 999.05 * 0.65 * 3**0.5 / 2),
         ({"sky": "clear"}, 0),
+        ({"sky": "clear", "latitude": 69, "month": 12, "azimuth_deg": 90}, 0),
+        ({"sky": "clear", "latitude": -69}, 0),
     ],
 )
 def test_the_sky_and_latitude_give_the_sun_and_what_is_unknown_weakens_it(survey, cells, flux_wm2):
