@@ -10,6 +10,7 @@ from dlr.cli.study_options import AIR_RANGE_C, add_number_option
 from dlr.studies.cases.inputs import flag_of
 from dlr.studies.design import energy_kwh, steady_losses
 from dlr.studies.results import rounded_up
+from dlr.thermal.parallel import usual_phases
 from dlr.thermal.solvers import RUNAWAY_TEMPERATURE_C
 
 log = logging.getLogger(__name__)
@@ -40,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for key, (bounds, meaning) in FACTORS.items():
         meaning += "; default: 1"
         add_number_option(parser, flag_of(key), bounds, meaning, default=1.0)
+    meaning = "or poles; default: 3, or 2 on direct current, or 1 with a contact wire"
+    add_number_option(parser, "--phases", (1, 3), meaning, whole=True)
     study_options.add_single_method_options(parser)
 
 
@@ -49,12 +52,16 @@ def run(arguments: argparse.Namespace) -> int:
     if more:
         raise InputError(Fault("conductor", f"got {len(more) + 1} names, expected one"))
     balances = [wire.balance(arguments.method, arguments.air_temperature_c) for wire in wires]
-    losses = [steady_losses(each, arguments.current_a, arguments.length_km) for each in balances]
+    phases = arguments.phases or usual_phases(
+        [wire.conductor for wire in wires], direct_current=conditions.direct_current
+    )
+    load = arguments.current_a, arguments.length_km, phases
+    losses = [steady_losses(each, *load) for each in balances]
     hottest_c = max(each.conductor_temperature_c for each in losses)
     if hottest_c >= RUNAWAY_TEMPERATURE_C:
         problem = f"got {arguments.current_a:g}, expected a current that does not melt the wire"
         raise InputError(Fault("--current-a", problem))
-    log.info("computed for %s", conditions.weather_in_words())
+    log.info("computed for --phases %d, %s", phases, conditions.weather_in_words())
     for wire, own in zip(wires, losses, strict=True):
         if own.conductor_temperature_c > (limit_c := wire.limits.admissible_c):
             log.warning("this mean load heats %s beyond its admissible %g °C", wire.label, limit_c)

@@ -132,6 +132,10 @@ def add_conductor_arguments(parser: argparse.ArgumentParser) -> None:
         "--conductor", action="append", default=[], metavar="NAME", help="the same as CONDUCTOR"
     )
     parser.add_argument("--shares", default="", metavar="TEXT", help=COLUMN_HELP["shares"])
+    add_wear_option(parser)
+
+
+def add_wear_option(parser: argparse.ArgumentParser) -> None:
     add_number_option(
         parser, "--wear-pct", RANGES["wear_pct"], COLUMN_HELP["wear_pct"], default=0.0
     )
@@ -177,7 +181,8 @@ def add_pue_option(parser: argparse.ArgumentParser) -> None:
 
 def warn_of_missing_pue(conductors: Iterable[Conductor]) -> None:
     if names := [each.name for each in conductors if math.isnan(pue_current_a(each.name, 25.0))]:
-        log.warning("dlr has no figure of the electrical code for %s", ", ".join(map(repr, names)))
+        listed = ", ".join(map(repr, dict.fromkeys(names)))
+        log.warning("dlr has no figure of the electrical code for %s", listed)
 
 
 def add_circuit_flags(parser: argparse._ActionsContainer) -> None:

@@ -1,16 +1,21 @@
 """The range of currents that keep ice off each section."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dlr.rating.balance import FleetBalance
-from dlr.rating.fleet import Fleet
+from dlr.rating.fleet import Fleet, FleetSections
 from dlr.rating.readings import AIR, MEAN, SPEED, StationReadings
 from dlr.rating.wind import SIN4_WEIGHTS, attack_angle_deg, mean_fourth_power
+from dlr.settings.wires import Wire
 from dlr.thermal import icing
-from dlr.thermal.arrays import Floats, known_or
-from dlr.thermal.method import Weather
+from dlr.thermal.arrays import Floats, floats, known_or
+from dlr.thermal.method import Span, Weather
+
+_LEAST_HEATED = WeakKeyDictionary[FleetSections, Span]()
+"""Kept while a fleet lives, so that no tick loops over its sections."""
 
 
 class AntiIcing(NamedTuple):
@@ -66,7 +71,16 @@ def _least_current_a(fleet: Fleet, readings: StationReadings) -> Floats:
     rows, night = links.section[link], np.zeros(link.size)
     wind_ms = speed_ms[times, link] * sections.wind_factor[rows]
     weather = Weather(air_c[times, link], wind_ms, angle_deg[times, link], night, night + np.nan)
-    np.fmax.at(
-        result_a, (times, rows), icing.anti_icing_current_a(sections.span.part(rows), weather)
-    )
+    needed_a = icing.anti_icing_current_a(_least_heated(sections).part(rows), weather)
+    np.fmax.at(result_a, (times, rows), needed_a)
     return result_a
+
+
+def _least_heated(sections: FleetSections) -> Span:
+    if sections not in _LEAST_HEATED:
+        wires, span = sections.configured, sections.span
+        if (wear_pct := floats([each.wear_pct for each in wires])).any():
+            shares = floats([each.least_share if isinstance(each, Wire) else 1.0 for each in wires])
+            span = icing.least_heated(span, wear_pct, shares)
+        _LEAST_HEATED[sections] = span
+    return _LEAST_HEATED[sections]

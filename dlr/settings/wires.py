@@ -14,7 +14,7 @@ from dlr.settings.conductors import OwnConductor
 from dlr.settings.grid import Equipment, Line, Section
 from dlr.settings.root import Settings
 from dlr.thermal.bundle import Bundle, find_bundle
-from dlr.thermal.parallel import find_wires, shares_of, wire_labels
+from dlr.thermal.parallel import Shares, find_wires, shares_of, wire_labels
 from dlr.thermal.wind import height_factor
 
 BUS_WORK_HEIGHT_M = 10.0
@@ -27,7 +27,8 @@ class Wire(Section):
     part_of: str
     """The section's id, or the bus work's label."""
     share: float = 1.0
-    """Of the line's current."""
+    """Of the line's current; under wear, the most that it may carry."""
+    least_share: float = 1.0
     bus_work: Equipment | None = None
 
 
@@ -106,10 +107,10 @@ def _split(settings: Settings, line: Line, section: Section, piece: Equipment | 
             "conductor": bundle.conductor.name,
             "subconductors": bundle.subconductors or section.subconductors,
             "sensor": section.sensor if number == sensed else None,
+            "share": float(shares.most[number]),
+            "least_share": float(shares.least[number]),
         }
-        wires.append(
-            Wire.model_construct(**keys, part_of=section.id, share=shares[number], bus_work=piece)
-        )
+        wires.append(Wire.model_construct(**keys, part_of=section.id, bus_work=piece))
     return wires
 
 
@@ -120,10 +121,9 @@ def _bundles_and_shares(
     given: tuple[float, ...],
     direct_current: bool,
     wear_pct: float,
-) -> tuple[list[Bundle], list[float]]:
+) -> tuple[list[Bundle], Shares]:
     bundles = find_wires(name, Settings.model_construct(conductors=own).conductor_named)
-    shares = shares_of(bundles, given, direct_current=direct_current, wear_pct=wear_pct)
-    return bundles, shares.tolist()
+    return bundles, shares_of(bundles, given, direct_current=direct_current, wear_pct=wear_pct)
 
 
 def _check_parallel(section: Section) -> None:

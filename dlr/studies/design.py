@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dlr.catalogue.names import catalogue_key, normalised_name
 from dlr.catalogue.pue import pue_current_a
 from dlr.studies.cases.columns import STANDARD_HEIGHT_M, option_defaults
 from dlr.thermal.arrays import Floats, floats
@@ -21,8 +22,6 @@ from dlr.thermal.wind import height_factor
 
 OVERLOAD_FACTORS = np.arange(101, 121) / 100
 """Overloads as multiples of the emergency current (STO 143-2013, section 7)."""
-ALTERNATING_PHASES = 3
-DIRECT_POLES = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +135,7 @@ def strung(
             replace(conditions, subconductors=count or conditions.subconductors, share=share),
         )
         for label, (conductor, count), share in zip(
-            wire_labels(bundles), bundles, own.tolist(), strict=True
+            wire_labels(bundles), bundles, own.most.tolist(), strict=True
         )
     ]
 
@@ -221,11 +220,14 @@ def heating_times(wires: Sequence[Wire], method: str, air_c: Floats, /) -> Heati
 
 @dataclass(frozen=True)
 class Candidate:
+    """A conductor, with the results of all the wires that it is strung among."""
+
     conductor: Conductor
+    wires: Sequence[Wire]
     admissible_current_a: float
     emergency_current_a: float
     steady_temperature_c: float
-    """The temperature at the required current."""
+    """Of the hottest wire, at the required current."""
 
 
 def family_of(conductor: Conductor) -> str:
@@ -233,15 +235,24 @@ def family_of(conductor: Conductor) -> str:
     return str(conductor.name).split()[0]
 
 
+def is_of_family(conductor: Conductor, family: str) -> bool:
+    """A family may also be another mark of its sizes, such as АСК or АСО, and SIP is SIP-3."""
+    own, size = family_of(conductor), str(conductor.name).partition(" ")[2]
+    if normalised_name(family) in map(normalised_name, (own, own.partition("-")[0])):
+        return True
+    return catalogue_key(f"{family} {size}") == catalogue_key(conductor.name)
+
+
 def rate_candidate(
-    conductor: Conductor, method: str, air_c: float, current_a: float, conditions: Conditions
+    conductor: Conductor, wires: Sequence[Wire], method: str, air_c: float, current_a: float
 ) -> Candidate:
-    balance, limits = conditions.balance(conductor, method, air_c), conditions.limits(conductor)
+    ratings = rating_table(wires, method, floats(air_c))
     return Candidate(
         conductor,
-        float(balance.ampacity(limits.admissible_c)),
-        float(balance.ampacity(limits.emergency_c)),
-        float(balance.steady_temperature(current_a)),
+        wires,
+        float(ratings.admissible_current_a),
+        float(ratings.emergency_current_a),
+        max(float(wire.balance(method, air_c).steady_temperature(current_a)) for wire in wires),
     )
 
 
@@ -271,12 +282,11 @@ class Losses:
     losses_kw: float
 
 
-def steady_losses(balance: HeatBalance, current_a: float, length_km: float) -> Losses:
+def steady_losses(balance: HeatBalance, current_a: float, length_km: float, phases: int) -> Losses:
     """The steady temperature, and the losses I²·R(θ) summed over every wire of one circuit."""
     temperature_c = balance.steady_temperature(current_a)
-    bundles = DIRECT_POLES if balance.span.direct_current else ALTERNATING_PHASES
     wire_w_m = balance.heat_flows(temperature_c, current_a).joule_w_m
-    line_w_m = float(wire_w_m * balance.span.subconductors) * bundles
+    line_w_m = float(wire_w_m * balance.span.subconductors) * phases
     return Losses(float(temperature_c), line_w_m * length_km)
 
 

@@ -8,6 +8,7 @@ from dlr.thermal import solvers
 from dlr.thermal.arrays import Floats, floats, solved
 from dlr.thermal.method import Options, Span, Weather
 from dlr.thermal.methods.perimeter import Perimeter
+from dlr.thermal.parallel import unworn
 
 ICE_FREE_C = 2.0
 """Figurnov takes +1 to +2 °C as the coldest air in which no ice forms."""
@@ -30,6 +31,11 @@ def anti_icing_current_a(span: Span, weather: Weather) -> Floats:
     loss_w_m = np.maximum(loss_w_m + terms.radiation_w_m(surface_c), 0.0)
     metal_c = surface_c + terms.insulation_km_w * loss_w_m
     return terms.current_a(loss_w_m / terms.resistance_ohm_m(metal_c))
+
+
+def least_heated(span: Span, wear_pct: Floats, least_share: Floats) -> Span:
+    """A worn span where ice forms first (ours): at an unworn spot, with its least share."""
+    return replace(span, conductor=unworn(span.conductor, wear_pct), share=least_share)
 
 
 def anti_icing_limit_a(span: Span, weather: Weather, admissible_c: Floats) -> Floats:

@@ -7,6 +7,7 @@ alone, and the worst result counts.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +23,15 @@ MAX_WIRES = 8
 WEAR_RANGE_PCT = (0.0, 50.0)
 SHARES_TOLERANCE = 0.0101
 """By how much the shares may miss 1, as three of 0.33 do."""
+
+
+class Shares(NamedTuple):
+    """Each wire's part of the current. The two differ only under wear."""
+
+    least: Floats
+    """For keeping ice off, so that stating wear never asks for less current."""
+    most: Floats
+    """For ratings, so that stating wear never raises one."""
 
 
 def split_wires(name: str) -> list[str]:
@@ -55,12 +65,27 @@ def is_contact_wire(conductor: Conductor) -> Bools:
     return np.isin(conductor.surface, ("contact", "oval"))
 
 
+def usual_phases(conductors: Sequence[Conductor], *, direct_current: bool) -> int:
+    """How many times a circuit has its wires: a catenary once, as the rails take the return."""
+    if any(is_contact_wire(each) for each in conductors):
+        return 1
+    return 2 if direct_current else 3
+
+
 def worn(conductor: Conductor, wear_pct: ArrayLike) -> Conductor:
     """Contact wires less this share of their cross-section, and other wires as they are (ours).
 
     The profile keeps its shape. A real wire wears flat, which leaves it more perimeter to cool by.
     """
-    left = _section_left(conductor, wear_pct)
+    return _scaled(conductor, _section_left(conductor, wear_pct))
+
+
+def unworn(conductor: Conductor, wear_pct: ArrayLike) -> Conductor:
+    """The inverse of `worn`."""
+    return _scaled(conductor, 1 / _section_left(conductor, wear_pct))
+
+
+def _scaled(conductor: Conductor, left: Floats) -> Conductor:
     if np.all(left == 1):
         return conductor
     lengths = ("diameter_mm", "perimeter_mm")
@@ -79,17 +104,17 @@ def conductance_shares(
     direct_current: ArrayLike,
     wear_pct: ArrayLike,
     whole: Indices,
-) -> Floats:
+) -> Shares:
     """k_i by conductance at 20 °C (ours), among the wires that have one number in `whole`.
 
     Wear in one place leaves the shares as they were, while even wear moves current to the other
-    wires. Each wire takes the larger of its two shares, so stating wear never raises a rating.
+    wires. So each wire has two shares, of which a caller takes the cautious one.
     """
     resistance_ohm_m = metal.resistance_ohm_m(new, direct_current)(floats(20.0))
     when_new = floats(subconductors) / resistance_ohm_m
     when_worn = when_new * _section_left(new, wear_pct)
-    shares = (each / np.bincount(whole, each)[whole] for each in (when_new, when_worn))
-    return floats(np.maximum(*shares))
+    shares = [each / np.bincount(whole, each)[whole] for each in (when_new, when_worn)]
+    return Shares(np.min(shares, axis=0), np.max(shares, axis=0))
 
 
 def checked_shares(shares: ArrayLike, wires: int) -> Floats:
@@ -105,16 +130,19 @@ def checked_shares(shares: ArrayLike, wires: int) -> Floats:
 
 def shares_of(
     wires: Sequence[Bundle], given: Sequence[float], *, direct_current: bool, wear_pct: float
-) -> Floats:
+) -> Shares:
     """The k_i of one set of wires. It refuses shares and wear that do not fit them."""
     new = Conductor.stack([wire.conductor for wire in wires])
     if wear_pct and not is_contact_wire(new).any():
-        raise InputError(Fault("wear_pct", f"got {wear_pct:g}, expected a contact wire to wear"))
+        names = " + ".join(wire.name for wire in wires)
+        expected = f"expected a contact wire to wear, which {names!r} lacks"
+        raise InputError(Fault("wear_pct", f"got {wear_pct:g}, {expected}"))
     if given and len(wires) == 1:
         expected = "expected them only for wires in parallel, such as MF 100 + M 120"
         raise InputError(Fault("shares", f"got {list(given)}, {expected}"))
     if given:
-        return checked_shares(given, len(wires))
+        fractions = checked_shares(given, len(wires))
+        return Shares(fractions, fractions)
     counts = [wire.subconductors or 1 for wire in wires]
     return conductance_shares(new, counts, direct_current, wear_pct, np.zeros(len(wires), np.intp))
 

@@ -57,7 +57,7 @@ def test_losses_are_the_sum_over_the_wires(capsys):
     period = "--length-km 10 --hours 1 --direct-current"
     (both,) = rows_of(capsys, f"losses {CATENARY} {period} --current-a 500")
     parts = [
-        rows_of(capsys, f"losses '{name}' {PAPER} {period} --current-a {500 * share}")[0]
+        rows_of(capsys, f"losses '{name}' {PAPER} {period} --phases 1 --current-a {500 * share}")[0]
         for name, share in SHARES.items()
     ]
     assert both["losses_kw"] == pytest.approx(sum(each["losses_kw"] for each in parts), abs=0.002)
@@ -88,3 +88,46 @@ def test_the_anti_icing_limit_keeps_the_clearance(capsys):
     case = "rate 'AC 120/19' --method perimeter --air-temperature-c 2 --clearance-temperature-c 50"
     (row,) = rows_of(capsys, case)
     assert row["anti_icing_limit_a"] == row["admissible_current_a"]
+
+
+@pytest.mark.parametrize(("flags", "phases"), [("", 1), ("--direct-current", 1), ("--phases 2", 2)])
+def test_a_catenarys_losses_count_once_unless_told_otherwise(capsys, flags, phases):
+    period = "--length-km 10 --hours 1 --current-a 300"
+    (row,) = rows_of(capsys, f"losses 'MF 100' {PAPER} {period} {flags}")
+    resistance_ohm = 10 * 0.177 * (1 + 0.00396 * (row["conductor_temperature_c"] - 20))
+    assert row["losses_kw"] == pytest.approx(phases * 300**2 * resistance_ohm / 1e3, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["MF 100", "MF 100 + M 120", "MF 100 + 2 x A 185"])
+def test_neither_wear_nor_an_unknown_angle_lowers_the_anti_icing_current(capsys, name):
+    def least_a(flags):
+        icing = "--method perimeter --air-temperature-c -5 --wind-speed-ms 3"
+        return rows_of(capsys, f"rate '{name}' {icing} {flags}")[0]["anti_icing_current_a"]
+
+    assert least_a("--attack-angle-deg 0") < least_a("--attack-angle-deg 90") == least_a("")
+    assert least_a("--wear-pct 15") >= least_a("")
+
+
+def test_select_finds_the_smallest_feeder_beside_a_worn_catenary(capsys):
+    case = f"{PAPER} --direct-current --wear-pct 15"
+    (chosen,) = rows_of(
+        capsys, f"select --current-a 1000 --family A --beside 'MF 100 + M 120' {case}"
+    )
+    smaller, row = rows_of(
+        capsys, f"table 'A 160 + MF 100 + M 120' 'A 185 + MF 100 + M 120' {case}"
+    )
+    assert chosen["conductor"] == "A 185"
+    assert smaller["admissible_current_a"] < 1000 <= row["admissible_current_a"]
+    for key in ("admissible_current_a", "emergency_current_a", "limiting_wire"):
+        assert chosen[key] == row[key]
+
+
+def test_select_counts_and_wears_the_chosen_contact_wires(capsys):
+    case = f"{PAPER} --wear-pct 20"
+    (chosen,) = rows_of(
+        capsys, f"select --current-a 900 --family MF --subconductors 2 --beside 'M 120' {case}"
+    )
+    (row,) = rows_of(capsys, f"table '2 x {chosen['conductor']} + M 120' {case}")
+    assert chosen["admissible_current_a"] == row["admissible_current_a"]
+    assert "a contact wire to wear" in refusal_of(capsys, f"select --current-a 9 --family A {case}")
+    assert "--beside" in refusal_of(capsys, "select --current-a 9 --beside 'MF 101'")

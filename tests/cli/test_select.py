@@ -40,3 +40,20 @@ def test_too_large_a_current_finds_none_until_it_is_shared(capsys, caplog):
 
 def test_an_unknown_family_is_refused_with_the_known_ones(capsys):
     assert "ACSR" in refusal_of(capsys, "select --current-a 600 --family steel")
+
+
+@pytest.mark.parametrize(
+    ("mark", "name"),
+    [("АСК", "AC 50/8"), ("АСУ", "AC 120/27"), ("АКП", "A 40"), ("СИП", "SIP-3 1x50")],
+)
+def test_a_family_may_be_any_of_its_marks(capsys, mark, name):
+    (row,) = rows_of(capsys, f"select --current-a 165 --family {mark}")
+    (own,) = rows_of(capsys, f"table '{name}' --air-temperature-c 40")
+    assert (row["conductor"], row["admissible_current_a"]) == (name, own["admissible_current_a"])
+
+
+def test_a_choice_that_runs_hot_brings_a_warning(capsys, caplog):
+    rows_of(capsys, "select --current-a 600 --family ACCR --clearance-temperature-c 90")
+    assert "is rated at" not in caplog.text
+    rows_of(capsys, "select --current-a 600 --family ACCR")
+    assert "'ACCR 405-T16' is rated at 210 °C" in caplog.text

@@ -139,3 +139,15 @@ def test_what_does_not_fit_the_wires_is_refused(keys, message):
 def test_a_wire_may_not_take_the_name_of_a_section():
     with pytest.raises(InputError, match="as another element is"):
         Bench(lines=[line(sections=[section(conductor=CATENARY), section(id="s1/M 120")])])
+
+
+def test_under_wear_ice_is_kept_off_an_unworn_spot_with_its_least_share():
+    icing = {"air_temperature_c": -5, "wind_speed_ms": 3, "wind_direction_deg": 90}
+    new, used = bench_of(), bench_of(wear_pct=15)
+    new.tick(0, icing)
+    used.tick(0, icing)
+    contact_a, messenger_a = (each["anti_icing_current_a"] for each in new.sections)
+    worn_share = 0.156 / (0.177 / 0.85 + 0.156)
+    expected_a = [contact_a * CONTACT_SHARE / worn_share, messenger_a]
+    found_a = [each["anti_icing_current_a"] for each in used.sections]
+    assert found_a == pytest.approx(expected_a, abs=0.1)

@@ -60,8 +60,9 @@ class Cases:
     from_flag: dict[str, Bools] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     share: Floats | float = 1.0
+    least_share: Floats | float = 1.0
     in_parallel: Bools | bool = False
-    """Both of a row that is one of a case's unlike wires."""
+    """All three of a row that is one of a case's unlike wires."""
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         if column in self.values:

@@ -18,6 +18,7 @@ from dlr.studies.cases.columns import (
 )
 from dlr.studies.cases.inputs import Cases
 from dlr.studies.cases.wires import WireCases, has_wires
+from dlr.thermal import icing
 from dlr.thermal.arrays import Bools, Floats, Indices, known_or
 from dlr.thermal.balance import HeatBalance, HeatFlows, solar_flux
 from dlr.thermal.bundle import find_bundle
@@ -120,6 +121,13 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
     def steady_flows() -> HeatFlows:
         return balance.heat_flows(steady_c(), current_a)
 
+    def anti_icing_current_a() -> Floats:
+        """Too little current is the danger here, so wind of unknown angle blows across."""
+        least_share = np.broadcast_to(cases.least_share, cases.count)[group.rows]
+        span = icing.least_heated(balance.span, given("wear_pct", 0.0), least_share)
+        weather = replace(balance.weather, attack_angle_deg=given("attack_angle_deg", 90.0))
+        return icing.anti_icing_current_a(span, weather)
+
     solvers: dict[str, Callable[[], Floats]] = {
         "admissible_current_a": lambda: balance.ampacity(limits.admissible_c),
         "emergency_current_a": lambda: balance.ampacity(limits.emergency_c),
@@ -133,7 +141,7 @@ def _rate_group(cases: Cases, conductor: Conductor, group: MethodGroup) -> dict[
         "surface_temperature_c": lambda: steady_flows().surface_temperature_c,
         "core_temperature_c": lambda: steady_flows().core_temperature_c,
         "solar_rise_k": lambda: balance.solar_rise(current_a),
-        "anti_icing_current_a": balance.anti_icing_current,
+        "anti_icing_current_a": anti_icing_current_a,
         "anti_icing_limit_a": lambda: balance.anti_icing_limit(limits.admissible_c),
     }
     return {

@@ -30,6 +30,9 @@ def notes(cases: Cases) -> Iterator[str]:
             "no attack_angle_deg: assumed wind along the line": (
                 ~has("attack_angle_deg") & (cases["wind_speed_ms"] > 0)
             ),
+            "no attack_angle_deg: assumed wind across the line for anti_icing_current_a": (
+                ~has("attack_angle_deg") & cases.can_compute("anti_icing_current_a")
+            ),
             "no solar_flux_wm2: assumed the design sun, overhead": design_sun & ~has("latitude"),
             "no solar_flux_wm2: assumed the latitude's design sun": design_sun & has("latitude"),
             "no irradiance_wm2: assumed the method's sky at that time": (

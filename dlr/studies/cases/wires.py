@@ -15,7 +15,9 @@ from dlr.thermal.arrays import Floats, Indices, floats
 from dlr.thermal.bundle import Bundle
 from dlr.thermal.checks import faults_where
 from dlr.thermal.conductor import Conductor
-from dlr.thermal.parallel import find_wires, shares_of, split_wires, wire_labels
+from dlr.thermal.parallel import Shares, find_wires, shares_of, split_wires, wire_labels
+
+ALONE = Shares(floats([1.0]), floats([1.0]))
 
 
 def has_wires(cases: Cases) -> bool:
@@ -36,7 +38,7 @@ class WireCases:
     """The same cases with a row for each wire."""
 
     def __init__(self, cases: Cases, conductor_named: Callable[[str], Conductor]) -> None:
-        names, labels, shares, counts = list[str](), [], list[float](), []
+        names, labels, shares, counts = list[str](), [], list[Shares](), []
         wires_of = cache(lambda *case: _wires(conductor_named, *case))
         keys = (
             cases["conductor"],
@@ -50,12 +52,12 @@ class WireCases:
             except InputError as error:
                 cases.record(Fault(each.key, each.problem, index=index) for each in error.faults)
                 names.append(split_wires(case[0])[0])  # its other columns are still checked
-                wires, own_shares = [], floats([1.0])
+                wires, own_shares = [], ALONE
             else:
                 names += [wire.name for wire in wires] or [case[0]]
             labels += wire_labels(wires) or [""]
-            shares += own_shares.tolist()
-            counts.append(own_shares.size)
+            shares.append(own_shares)
+            counts.append(own_shares.most.size)
         self._is_parallel = np.array(counts) > 1
         for column in CONDUCTOR_COLUMNS.keys() - PROPERTIES_OF_ALL_WIRES:
             wrong = self._is_parallel & cases.has(column)
@@ -67,7 +69,8 @@ class WireCases:
         self._labels = np.array(labels)
         self.rows = cases.take(self._case)
         self.rows.values["conductor"] = np.array(names)
-        self.rows.share, self.rows.in_parallel = floats(shares), self._is_parallel[self._case]
+        self.rows.least_share, self.rows.share = np.hstack(shares)
+        self.rows.in_parallel = self._is_parallel[self._case]
 
     def combined(self, of_wires: Mapping[str, Floats]) -> dict[str, NDArray[Any]]:
         """Each case's worst result among its wires, and the wire with the lowest rating."""
@@ -97,7 +100,7 @@ def _wires(
     shares: str,
     direct_current: float,
     wear_pct: float,
-) -> tuple[list[Bundle], Floats]:
+) -> tuple[list[Bundle], Shares]:
     """A case's wires with their shares; none for a case of one conductor."""
     wires = find_wires(name, conductor_named) if "+" in name else []
     if len(wires) > 1:
@@ -108,4 +111,4 @@ def _wires(
     if shares:
         expected = "expected them only for wires in parallel, such as MF 100 + M 120"
         raise InputError(Fault("shares", f"got {shares!r}, {expected}"))
-    return [], floats([1.0])
+    return [], ALONE
