@@ -67,9 +67,11 @@ def _model_warnings(settings: Settings) -> Iterator[str]:
 
 
 def _token_warnings(settings: Settings) -> Iterator[str]:
-    token = settings.http.token
-    if token is not None and len(token.get_secret_value()) < MIN_TOKEN_CHARACTERS:
-        yield (
-            f"http.token has fewer than {MIN_TOKEN_CHARACTERS} characters, so it may be guessed. "
-            "Make a longer one, as with `openssl rand -hex 16`."
-        )
+    tokens = {"http.token": settings.http.token}
+    tokens |= {f"http.users[{user.name}].token": user.token for user in settings.http.users}
+    for key, token in tokens.items():
+        if token is not None and len(token.get_secret_value()) < MIN_TOKEN_CHARACTERS:
+            yield (
+                f"{key} has fewer than {MIN_TOKEN_CHARACTERS} characters, so it may be guessed. "
+                "Make a longer one, as with `openssl rand -hex 16`."
+            )

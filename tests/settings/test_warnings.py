@@ -28,6 +28,7 @@ def warnings_of(folder=Path(), **keys):
 @pytest.mark.parametrize(("token", "count"), [(None, 0), ("x" * 15, 1), ("x" * 16, 0)])
 def test_a_token_is_short_under_16_characters(token, count):
     assert len(warnings_of(http={"token": token})) == count
+    assert len(warnings_of(http={"users": [{"name": "desk", "token": token or "y" * 20}]})) == count
 
 
 @pytest.mark.parametrize("source", ["token", "token_file", "environment"])

@@ -219,6 +219,8 @@ class Laws:
             "admissible current": (lines.admissible_current_a, 0.01),
             "emergency current": (lines.emergency_current_a, 0.01),
             "short-term rating": (lines.short_term_a[0], 0.5),
+            "firm rating": (lines.firm_admissible_current_a, 0.01),
+            "firm short-term rating": (lines.firm_short_term_a[0], 0.5),
             "overload time": (lines.overload_time_s, 1 + 0.01 * lines.overload_time_s[twin]),
             # Phases that are stamped apart step at slightly different times.
             "temperature": (-lines.conductor_temperature_c, 0.2),
