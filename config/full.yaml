@@ -144,6 +144,7 @@ lines:
     voltage_kv: 220
     static_rating_a: 605
     direct_current: false
+    phases: 3
     max_age_s: 120
     alarms: {approaching_pct: 80}
     points: {admissible_current_a: 1001, fallback: 2001}   # on the IEC 104 server

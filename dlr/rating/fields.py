@@ -79,8 +79,8 @@ def _weather(name: str, meaning: str) -> Field:
 
 
 def _power_mva(fleet: Fleet, current_a: Floats) -> Floats:
-    """Three phases at the voltage between them; on direct current, that between the poles."""
-    factor = np.where(fleet.lines.direct_current, 1.0, np.sqrt(3))
+    """Three phases at the voltage between them; any other line, at that to its return."""
+    factor = np.where((fleet.lines.phases == 3) & ~fleet.lines.direct_current, np.sqrt(3), 1.0)
     return current_a * (factor * fleet.lines.voltage_kv / 1e3)
 
 

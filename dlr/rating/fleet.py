@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dlr.rating.equipment import FleetEquipment, RatingCurves
 from dlr.settings import Settings
 from dlr.settings.grid import Line, Section, Sensor
-from dlr.settings.wires import Wire, wires_of
+from dlr.settings.wires import Wire, phases_of, wires_of
 from dlr.survey import Survey
 from dlr.thermal import sag
 from dlr.thermal.arrays import Floats, Indices, floats, known_or
@@ -257,7 +257,7 @@ class FleetSensors:
 class FleetLines:
     """The lines as arrays."""
 
-    def __init__(self, lines: Sequence[Line], line_of_section: Indices) -> None:
+    def __init__(self, settings: Settings, lines: Sequence[Line], line_of_section: Indices) -> None:
         self.configured = lines
         self.ids = [line.id for line in lines]
         self.row_of = {line_id: row for row, line_id in enumerate(self.ids)}
@@ -268,6 +268,7 @@ class FleetLines:
         self.has_static_rating = np.array([bool(line.static_rating_a) for line in lines], bool)
         self.given_static_rating_a = RatingCurves([line.static_rating_a or 0.0 for line in lines])
         self.direct_current = np.array([line.direct_current for line in lines], dtype=bool)
+        self.phases = floats([phases_of(settings, line) for line in lines])
 
     def section_rows(self, line: int) -> slice:
         return slice(self.first_section[line], self._end_section[line])
@@ -282,7 +283,7 @@ class Fleet:
         self.short_term_minutes = settings.short_term_minutes
         self.stations = FleetStations(settings)
         self.sections = FleetSections(settings, lines)
-        self.lines = FleetLines(lines, self.sections.line)
+        self.lines = FleetLines(settings, lines, self.sections.line)
         self.firm_wires = [wires := self.sections.wires]
         """The sections by each method that the firm ratings hold for."""
         if self.firm.method and set(self.sections.methods) != {self.firm.method}:

@@ -263,11 +263,11 @@ def equipment_overload_time_s(ratings: Currents, load_a: Floats, remaining_s: Fl
 def _losses_kw(
     fleet: Fleet, balance: FleetBalance, temperature_c: Floats, current_a: Floats
 ) -> Floats:
-    """The Joule loss of three phases, or two poles, at the conductor's real temperature."""
+    """The Joule loss of all phases or poles, at the conductor's real temperature."""
     sections = fleet.sections
     if np.isnan(sections.length_km).all():
         return np.full_like(current_a, np.nan)
-    wires = np.where(sections.span.direct_current, 2, 3) * sections.span.subconductors
+    wires = fleet.lines.phases[sections.line] * sections.span.subconductors
     return balance.joule_w_m(temperature_c, current_a) * wires * sections.length_km
 
 

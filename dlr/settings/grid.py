@@ -275,6 +275,7 @@ class Line(Model):
     voltage_kv: float | None = Field(default=None, gt=0, le=2500)
     static_rating_a: Rating | None = None
     direct_current: bool = False
+    phases: int | None = Field(default=None, ge=1, le=3)
     max_age_s: float = Field(default=120.0, gt=0)
     alarms: Annotated[LineAlarms, BLANK_IS_DEFAULT] = LineAlarms()
     sources: Annotated[tuple[CurrentSource, ...], BLANK_IS_EMPTY] = ()

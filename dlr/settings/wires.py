@@ -14,7 +14,7 @@ from dlr.settings.conductors import OwnConductor
 from dlr.settings.grid import Equipment, Line, Section
 from dlr.settings.root import Settings
 from dlr.thermal.bundle import Bundle, find_bundle
-from dlr.thermal.parallel import Shares, find_wires, shares_of, wire_labels
+from dlr.thermal.parallel import Shares, find_wires, shares_of, usual_phases, wire_labels
 from dlr.thermal.wind import height_factor
 
 BUS_WORK_HEIGHT_M = 10.0
@@ -41,6 +41,20 @@ def wires_of(settings: Settings, line: Line) -> Sequence[Section]:
         if piece.conductor:
             wires += bus_work_wires(settings, line, piece, label)
     return wires
+
+
+def phases_of(settings: Settings, line: Line) -> int:
+    """The line's phases or poles. Unless it says, one with a contact wire is a single catenary."""
+    return line.phases or min(
+        _usual_phases(section.conductor, settings.conductors, line.direct_current)
+        for section in line.sections
+    )
+
+
+@lru_cache(maxsize=1024)
+def _usual_phases(name: str, own: tuple[OwnConductor, ...], direct_current: bool) -> int:
+    bundles, _ = _bundles_and_shares(name, own, (), direct_current, 0.0)
+    return usual_phases([each.conductor for each in bundles], direct_current=direct_current)
 
 
 def is_plain(section: Section) -> bool:

@@ -16,25 +16,25 @@ ANY_VOLTAGE_KV = (0.1, 2500.0)
 
 
 def current_from_power_a(
-    active_mw: float, reactive_mvar: float, voltage_kv: float, direct_current: bool
+    active_mw: float, reactive_mvar: float, voltage_kv: float, is_three_phase: bool
 ) -> float:
-    """S = √3·U·I for three balanced phases, and P = U·I between the poles of direct current."""
-    if direct_current:
-        return 1e3 * abs(active_mw) / voltage_kv
-    return 1e3 * math.hypot(active_mw, reactive_mvar) / (math.sqrt(3) * voltage_kv)
+    """S = √3·U·I for three balanced phases, and U·I for a single phase or direct current."""
+    factor = math.sqrt(3) if is_three_phase else 1.0
+    return 1e3 * math.hypot(active_mw, reactive_mvar) / (factor * voltage_kv)
 
 
 class PowerMeter:
     """The latest P, Q and U at one end of a line. They may come apart, and each ages by itself."""
 
-    def __init__(self, line: Line, source: str, origin: str) -> None:
+    def __init__(self, line: Line, phases: int, source: str, origin: str) -> None:
         self.source, self.origin = source, origin
         """Together they name its feed in the line's ammeter."""
         self.readings: dict[str, tuple[float, float]] = {}
         """The value and its time, by quantity. The value is NaN if it was refused."""
         self.notice: Refusal | None = None
         """What the line's status shows until every part has come."""
-        self._direct_current, self._max_age_s = line.direct_current, line.max_age_s
+        self._is_three_phase = phases == 3 and not line.direct_current
+        self._max_age_s = line.max_age_s
         self.needed = (ACTIVE_POWER, VOLTAGE, *([] if line.direct_current else [REACTIVE_POWER]))
         self._nominal_kv = line.voltage_kv
 
@@ -71,7 +71,7 @@ class PowerMeter:
             values[ACTIVE_POWER],
             values.get(REACTIVE_POWER, 0.0),
             values[VOLTAGE],
-            self._direct_current,
+            self._is_three_phase,
         )
         return current_a, max(times_s), min(times_s) + self._max_age_s
 

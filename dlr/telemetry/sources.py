@@ -172,7 +172,7 @@ class Routes:
     def __init__(
         self, prefix: str, store: ReadingStore, clock_lead_s: float, *, own_topics_only: bool
     ) -> None:
-        self._clock_lead_s = clock_lead_s
+        self._clock_lead_s, self._phases = clock_lead_s, store.phases
         self.exact: dict[str, list[Route]] = {}
         self._patterns: dict[str, list[Route]] = {}
         self.of_stations = [
@@ -186,7 +186,9 @@ class Routes:
         self.of_lines = []
         for line, ammeter in zip(store.lines, store.ammeters, strict=True):
             topic = f"{prefix}/current/{line.id}"
-            meter = self.power_meters[line.id, ""] = PowerMeter(line, "", topic)
+            meter = self.power_meters[line.id, ""] = PowerMeter(
+                line, store.phases[line.id], "", topic
+            )
             self.of_lines.append((topic, Route({}, [CURRENT.name], ammeter, power=meter)))
         self.of_sections = {
             name: (f"{prefix}/conductor/{name}", Route({each.quantity: each}, [each.quantity]))
@@ -219,7 +221,7 @@ class Routes:
         """By the name of each source that feeds one."""
         meters: dict[str, PowerMeter] = {}
         for group in power_sources(line.sources):
-            meter = PowerMeter(line, group[0].name, group[0].origin)
+            meter = PowerMeter(line, self._phases[line.id], group[0].name, group[0].origin)
             self.power_meters[line.id, meter.source] = meter
             meters |= {source.name: meter for source in group}
         return meters

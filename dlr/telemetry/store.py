@@ -10,6 +10,7 @@ import numpy as np
 from dlr.base.quantities import WEATHER_QUANTITIES
 from dlr.rating.readings import AIR, Readings
 from dlr.settings import Settings
+from dlr.settings.wires import phases_of
 from dlr.telemetry import conductor_sensors
 from dlr.telemetry.ammeter import Ammeter, CurrentArrays
 from dlr.telemetry.modelled import ModelWeather
@@ -45,6 +46,7 @@ class ReadingStore:
         self.lock = threading.Lock()
         """Held by whoever touches a sensor."""
         self.stations, self.lines = stations, lines = settings.stations, settings.lines
+        self.phases = {line.id: phases_of(settings, line) for line in lines}
         self._say = language(settings.language)
         self.line_rows = {line.id: row for row, line in enumerate(lines)}
         self.station_rows = {station.id: row for row, station in enumerate(stations)}

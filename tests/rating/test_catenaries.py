@@ -151,3 +151,27 @@ def test_under_wear_ice_is_kept_off_an_unworn_spot_with_its_least_share():
     expected_a = [contact_a * CONTACT_SHARE / worn_share, messenger_a]
     found_a = [each["anti_icing_current_a"] for each in used.sections]
     assert found_a == pytest.approx(expected_a, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("conductor", "keys", "phases", "power_factor"),
+    [
+        ("MF 100", {}, 1, 1),
+        ("MF 100", {"direct_current": True}, 1, 1),
+        ("MF 100", {"direct_current": True, "phases": 2}, 2, 1),
+        ("M 120", {"phases": 1}, 1, 1),
+        ("M 120", {}, 3, 3**0.5),
+    ],
+)
+def test_losses_and_power_follow_the_phases(conductor, keys, phases, power_factor):
+    sections = [section(conductor=conductor, length_km=10)]
+    bench = Bench(lines=[line(voltage_kv=25, sections=sections, **keys)])
+    power = {"active_power_mw": 7.5 * power_factor, "reactive_power_mvar": 0, "voltage_kv": 25}
+    bench.send(0, "current/L1", power)
+    rated = bench.tick(0, BREEZE)
+    assert rated["current_a"] == pytest.approx(300)
+    heated = 1 + 0.00396 * (rated["conductor_temperature_c"] - 20)
+    resistance_ohm = 10 * dlr.conductor(conductor).r20_ohm_km * heated
+    assert rated["losses_kw"] == pytest.approx(phases * 300**2 * resistance_ohm / 1e3, rel=1e-3)
+    mva = power_factor * 25 * rated["admissible_current_a"] / 1e3
+    assert rated["admissible_mva"] == pytest.approx(mva, rel=1e-3)
