@@ -20,6 +20,7 @@ from dlr.rating.fields import (
     section_fields,
 )
 from dlr.rating.ratings import LineRatings, Snapshot
+from dlr.rating.weather import WEATHER_FLAGS
 from dlr.rating.what_if import heat_flows, what_if
 from dlr.settings.grid import Line, Section
 from dlr.settings.wires import Wire
@@ -285,6 +286,8 @@ def section_records(snapshot: Snapshot, line_row: int) -> list[Record]:
         ),
     }
     rated = records(section_fields(fleet, own) | reasons)
+    for row in np.flatnonzero(own.modelled & (own.missing & WEATHER_FLAGS == 0)):
+        rated[row]["modelled_weather"] = True
     limiting = int(snapshot.ratings.lines.limiting_element[line_row])
     return [
         {

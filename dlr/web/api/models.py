@@ -70,6 +70,9 @@ class Section(RatedSection):
     conductor: str
     method: str
     stations: list[str]
+    modelled_weather: bool | None = Field(
+        default=None, description="It is rated in a model's weather, even if its current is lost"
+    )
     admissible_temperature_c: float
     emergency_temperature_c: float
     clearance_temperature_c: float | None = None

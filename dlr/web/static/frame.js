@@ -42,6 +42,7 @@ export function drawFrame() {
   part("language").disabled = state === "lost";
   if (!status) return;
   part("simulated").hidden = !status.simulated;
+  part("credit").hidden = !status.weather_model;
   render(part("alarm-counts"), alarmCounts());
   render(part("problems"), state !== "lost" && problems(status));
   render(part("user"), user(status));

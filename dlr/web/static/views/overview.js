@@ -71,14 +71,15 @@ export function overview(refresh) {
   };
 }
 
-function summarise({ lines, regimes, fallback_lines: fallback }) {
+function summarise({ lines, regimes, fallback_lines: fallback, modelled_lines: modelled }) {
   const trouble = [
     regimes.emergency > 0 && t("overview.in_emergency", { count: number(regimes.emergency) }),
     regimes.overload > 0 && t("overview.overloaded", { count: number(regimes.overload) }),
     fallback > 0 && t("overview.readings_lost", { count: number(fallback) }),
   ].filter(Boolean);
   const total = tPlural("overview.lines", lines, { count: number(lines) });
-  return [total, ...(trouble.length ? trouble : [t("overview.all_normal")])].join(" · ");
+  const ofModel = modelled > 0 ? [t("overview.modelled", { count: number(modelled) })] : [];
+  return [total, ...(trouble.length ? trouble : [t("overview.all_normal")]), ...ofModel].join(" · ");
 }
 
 function headline(line) {

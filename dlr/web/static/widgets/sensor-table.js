@@ -39,7 +39,8 @@ function state({ lost, expected, warning }) {
   return badge({ severity: "none", label: lost ? t("sensors.silent") : t("sensors.fresh") });
 }
 
-function remarks({ warning, refusal }) {
+function remarks({ warning, refusal, modelled }) {
+  if (modelled) return t("sensors.modelled");
   if (!warning && !refusal) return h("span.quiet", UNKNOWN);
   return [warning && h("div", warning), refusal && lastRefusal(refusal)];
 }

@@ -23,7 +23,7 @@ const SHOWN_ELSEWHERE = new Set([
   "admissible_current_a", "emergency_current_a", "conductor_temperature_c",
   "admissible_temperature_c", "emergency_temperature_c", "measured_temperature_c",
   "temperature_residual_k", "effective_wind_ms", "sensor_factor", "sensor_state",
-  "weather_only_temperature_c", "kind", "substation", "anti_icing_limit_a",
+  "weather_only_temperature_c", "kind", "substation", "anti_icing_limit_a", "modelled_weather",
   ...WEATHER.map(([field]) => field), ...HEAT_TERMS,
 ]);
 
@@ -38,6 +38,7 @@ export function reasonsPanel() {
       doubts(section).map((text) => h("p.caution", symbol("warning"), text)),
       h("h3", t("reasons.weather"), " ", h("small", section.stations.join(", "))),
       h("dl.facts", weather(section)),
+      section.modelled_weather && h("p.quiet", t("reasons.modelled")),
       h("h3", t("reasons.heat"), " ",
         h("small", t("reasons.heat_at", { temperature: number(section.admissible_temperature_c) }))),
       h("dl.facts", heat(section)),
@@ -89,9 +90,13 @@ function weather(section) {
   const note = (standIn) => held
     ? t("reasons.assumed_or_held", { stand_in: standIn })
     : t("reasons.assumed", { stand_in: standIn });
+  // With no wind credited, the model gives only the air.
+  const isOfModel = (field) => section.modelled_weather &&
+    (field === "air_temperature_c" || (field !== "solar_flux_wm2" && section.wind_speed_ms > 0));
   return WEATHER.map(([field, reading, standIn]) =>
     fact(fieldLabel(field), fieldValue(field, section[field]),
-      assumed.includes(reading) && h("dd.tag", note(standIn))));
+      assumed.includes(reading) &&
+        h("dd.tag", isOfModel(field) ? t("reasons.of_model") : note(standIn))));
 }
 
 function heat(section) {
