@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Collection, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -12,6 +13,7 @@ import openpyxl
 
 from dlr.base.errors import InputError
 from dlr.tables.header import Header, find_header
+from dlr.tables.merged import MAX_MERGED_RANGES, MergedRange, merged_ranges, with_merged_values
 from dlr.tables.source import ReadOptions, Record, Source, StoredNumber, TableFile
 
 MAX_SHEET_ROWS = 1 << 20
@@ -37,7 +39,9 @@ def open_workbook(
     if len(tables) > 1:
         listed = _listed([sheet.title for sheet, _ in tables])
         raise file.error(f"has several sheets with known columns; set --sheet to one of {listed}")
-    return (tables or candidates)[0]
+    sheet, header = (tables or candidates)[0]
+    sheet.header = header
+    return sheet, header
 
 
 def filled_sheets(file: TableFile) -> list[str]:
@@ -56,8 +60,26 @@ class Sheet(Source):
     def __init__(self, file: TableFile, title: str) -> None:
         self._file = file
         self.title = title
+        self.header: Header | None = None
+        """Once it is known, the merged cells below it are filled."""
 
     def records(self) -> Iterator[Record]:
+        if self.header and self._merged:
+            return with_merged_values(self._stored_records(), self._merged, self.header)
+        return self._stored_records()
+
+    def place(self, line: int) -> str:
+        return f"{self._file.name}, sheet {self.title!r}, row {line}"
+
+    @cached_property
+    def _merged(self) -> set[MergedRange]:
+        with _opened(self._file, results=False) as book, book[self.title]._get_source() as xml:
+            ranges = merged_ranges(xml)
+        if len(ranges) > MAX_MERGED_RANGES:
+            raise self._file.error(f"has more than {MAX_MERGED_RANGES} merged ranges in a sheet")
+        return ranges
+
+    def _stored_records(self) -> Iterator[Record]:
         # Only the formulas show that a cell without a saved result is not simply empty.
         with ExitStack() as stack:
             written = stack.enter_context(closing(self._rows(results=False)))
@@ -73,9 +95,6 @@ class Sheet(Source):
                 cells = list(map(_text, row))
                 if any(cells):
                     yield line, cells
-
-    def place(self, line: int) -> str:
-        return f"{self._file.name}, sheet {self.title!r}, row {line}"
 
     def _rows(self, *, results: bool) -> Generator[tuple[Any, ...], None, None]:
         with _opened(self._file, results=results) as book:

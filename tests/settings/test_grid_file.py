@@ -166,3 +166,14 @@ def test_no_heading_means_two_columns(kind):
         (normalised(word), each) for each in kind.columns for word in spellings("headings", [each])
     }
     assert len(dict(pairs)) == len(pairs)
+
+
+def test_merged_cells_shelter_each_of_their_sections(load, write, tmp_path):
+    others = [[None, name, None, "north", 55, 37] for name in ("s2", "s3")]
+    write(Sections=[[*HEADER, "sheltered"], [*SECTION, "yes"], *others])
+    book = openpyxl.load_workbook(tmp_path / "g.xlsx")
+    for cells in ("A2:A4", "C2:C4", "G2:G3"):
+        book["Sections"].merge_cells(cells)
+    book.save(tmp_path / "g.xlsx")
+    (line,) = load(CONFIG).lines
+    assert [each.sheltered for each in line.sections] == [True, True, False]

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from dlr import InputError
-from dlr.tables import ReadOptions, read_table, workbook
+from dlr.tables import ReadOptions, merged, read_table, workbook
 
 KNOWN = ("current_a", "time", "sheltered")
 
@@ -78,4 +78,34 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(path, monkeypatch):
         book.writestr("xl/padding.xml", bytes(2 << 20))
     monkeypatch.setattr(workbook, "MAX_IN_MEMORY_BYTES", 1 << 20)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
+        read(path)
+
+
+def merge(path, *ranges):
+    book = openpyxl.load_workbook(path)
+    for each in ranges:
+        book["Loads"].merge_cells(each)
+    book.save(path)
+
+
+@pytest.mark.parametrize("chunk_bytes", [7, merged.CHUNK_BYTES])
+def test_a_merged_cell_counts_in_each_of_its_rows(path, monkeypatch, chunk_bytes):
+    monkeypatch.setattr(merged, "CHUNK_BYTES", chunk_bytes)
+    save(path, Loads=[["Title"], KNOWN, [], [1, None, "yes"], [], [2], [1.234], [None, None, "no"]])
+    merge(path, "A1:C1", "A2:A3", "C4:C6", "A7:A8")
+    rows = [(current_a, sheltered) for _, current_a, _, sheltered in read(path, decimal="comma")]
+    assert rows == [(1, True), (2, True), (1.234, None), (1.234, False)]
+
+
+def test_a_merged_cell_counts_in_each_of_its_named_columns(path):
+    save(path, Loads=[["current_a", None, "sheltered"], [1]])
+    merge(path, "A1:B1", "A2:E2")
+    assert read(path) == [(2, 1, None, True)]
+
+
+def test_too_many_merged_ranges_are_refused(path, monkeypatch):
+    save(path, Loads=[KNOWN, [1]])
+    merge(path, "A2:A3", "B2:B3")
+    monkeypatch.setattr(workbook, "MAX_MERGED_RANGES", 1)
+    with pytest.raises(InputError, match="more than 1 merged ranges"):
         read(path)
