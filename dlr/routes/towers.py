@@ -18,11 +18,13 @@ NAMES = {
     "latitude": ("latitude", "lat", "широта"),
     "longitude": ("longitude", "lon", "long", "lng", "долгота"),
     "elevation_m": ("elevation", "elev", "altitude", "alt", "отметка"),
+    "elevation_ft": ("elevation ft", "elevation feet", "elev ft", "altitude ft", "alt ft"),
     "tower": ("tower", "pole", "structure", "опора", "номер опоры", "№ опоры"),
     "line": ("line", "линия"),
 }
 # What may follow a name, as in `Latitude (deg)`, `lon_wgs84` and `Tower No.`.
 SUFFIXES = ("", "deg", "degrees", "dd", "dms", "wgs84", "град", "m", "м", "id", "no", "number")
+FOOT_M = 0.3048
 HEMISPHERES = {
     "latitude": {"n": 1, "s": -1, "сш": 1, "юш": -1},
     "longitude": {"e": 1, "w": -1, "вд": 1, "зд": -1},
@@ -44,18 +46,23 @@ _ANGLE = re.compile(
 def read_towers(source: TableFile, options: ReadOptions) -> Drawing:
     file = OpenedFile(source, _COLUMNS, options)
     names = _column_names(file)
-    table = file.by_position(names, ["latitude", "longitude", "elevation_m"], file.header.line)
+    numbers = ["latitude", "longitude", "elevation_m", "elevation_ft"]
+    table = file.by_position(names, numbers, file.header.line)
     drawing = Drawing("a table of towers")
     towers: defaultdict[str, list[Shape]] = defaultdict(list)
     for row in table:
         latitude, longitude = _angle_deg(row, "latitude"), _angle_deg(row, "longitude")
         elevation_m = row.number("elevation_m")
-        if latitude is not None and longitude is not None:
+        if elevation_m is None and (elevation_ft := row.number("elevation_ft")) is not None:
+            elevation_m = elevation_ft * FOOT_M
+        if latitude == longitude == 0:
+            row.refuse("latitude", "a position; 0, 0 is what a receiver gives without one")
+        elif latitude is not None and longitude is not None:
             try:
                 point = drawing.point(latitude, longitude, elevation_m)
             except RouteError as error:
                 raise InputError(Fault("", str(error), row.place)) from None
-            # A merged cell has the line's name in its first row alone.
+            # The line's name may be written in its first row alone.
             line = row.text("line") or next(reversed(towers), "")
             towers[line].append(Shape((row.text("tower") or "",), [point]))
     drawing.lines = [Shape((line,), in_order(each)) for line, each in towers.items()]

@@ -22,6 +22,8 @@ _TYPOGRAPHY = str.maketrans("−–", "--", "{}'")  # an apostrophe keeps `-5: 7
 _AIR = r"([-+]?\d{1,3}(?:\.\d+)?) ?(?:°[CС])? ?[:=]"
 # Three decimals could be thousands.
 _RATING_PAIR = re.compile(rf"{_AIR} ?(\d+(?:\.\d\d?)?) ?[AА]?(?:[;, ]+|$)", re.ASCII)
+_AMPERES = re.compile(r"([0-9]+(?:[.,][0-9]{1,2})?)\s?[AА]")
+_KILOVOLTS = re.compile(r"([0-9]+(?:[.,][0-9]{1,2})?)\s?(?:kV|кВ)", re.IGNORECASE)
 _LIST_SEPARATOR = re.compile(r"[;\r\n]")
 
 
@@ -29,6 +31,8 @@ def cell_reader(column: str, field: FieldInfo, station_ids: Iterable[str]) -> Ce
     kind = plain_type(field)
     if column in RATING_COLUMNS:
         return _rating
+    if column == "voltage_kv":
+        return partial(_number_with_unit, _KILOVOLTS)
     if column == "sensor":
         return _switch_or_text
     if kind in (int, float):
@@ -59,11 +63,17 @@ def _switch_or_text(row: Row, column: str) -> bool | str | None:
     return BOOLEANS.get(text.casefold(), text) if text else None
 
 
+def _number_with_unit(form: re.Pattern[str], row: Row, column: str) -> float | None:
+    """A number, which the column's own unit may follow."""
+    match = form.fullmatch(row.text(column) or "")
+    return float(match[1].replace(",", ".")) if match else row.number(column)
+
+
 def _rating(row: Row, column: str) -> float | dict[float, float] | None:
     """Amperes, or amperes by air temperature: `-20: 800; 40: 500`."""
     text = _evened((row.text(column) or "").translate(_TYPOGRAPHY))
     if ":" not in text and "=" not in text:
-        return row.number(column)
+        return _number_with_unit(_AMPERES, row, column)
     if len(text) > MAX_LIST_CHARACTERS or _RATING_PAIR.sub("", text) or _has_split_number(text):
         row.refuse(column, "amperes, or amperes by air temperature, such as -20: 800; 40: 500")
         return None

@@ -36,7 +36,7 @@ _SPELLINGS = {
         "m/s": _METRES + _PER_SECOND,
         "km/h": f"(?:km|kilomet(?:er|re)s?|км){_PER_HOUR}|kph",
         "mph": f"(?:mi|miles?){_PER_HOUR}|mph",
-        "kn": f"kn|kts?|knots?|уз(?:лы|лов)?|nauticalmiles?{_PER_HOUR}",
+        "kn": f"knt?|kts?|knots?|уз(?:лы|лов)?|nauticalmiles?{_PER_HOUR}",
         "ft/s": f"(?:ft|feet){_PER_SECOND}|fps",
         "cm/s": f"(?:cm|centimet(?:er|re)s?|см){_PER_SECOND}",
     },
@@ -75,7 +75,10 @@ _FOREIGN = re.compile(
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _PART = re.compile(r"(?:\d,\d|[^,;])+")
 _WORD = re.compile(r"°?(?:[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+)\d*|\d+[a-z]*")
-_GLUED = re.compile(r"(?:mph|kmh|kph|knots|inhg)$|(?:(?<=temp)|(?<=tmp)|(?<=airt))[fk](?![a-z])")
+_GLUED = re.compile(
+    r"(?:mph|kmh|kph|knots|knt|kts|inhg)$|(?:(?<=^i)|(?<=current)|(?<=load))ka$"
+    r"|(?:(?<=temp)|(?<=tmp)|(?<=airt))[fk](?![a-z])"
+)
 # After these a lone letter is a label, as in `Sensor F`. FLUXNET's `TA_F` is in Celsius.
 _LABELLED = re.compile(r"(?i:sensor|probe|mast|station|site|channel|датчик)[\W_]*$|^TA_$")
 _QUALIFIERS = re.compile(r"(?:[\W_]*(?:avg|mean|max|min|\d+ ?m?))*[\W_]*", re.I)

@@ -215,3 +215,13 @@ def test_another_sheet_with_names_and_notes_leaves_no_doubt(load, tmp_path):
 def test_shares_of_the_current(load, write, cell):
     write(f"{HEADER},shares", f'L1,s1,MF 100 + M 120,north,1,2,"{cell}"')
     assert load(ONLY_A_FILE).lines[0].sections[0].shares == (0.45, 0.55)
+
+
+@pytest.mark.parametrize("cells", ["27.5 kV;605 A", "27,5кВ;605\u00a0А"])
+def test_short_headings_and_units_in_cells(load, write, cells):
+    write(
+        "Line;Section;Conductor;Weather station;Lat;Lon;Voltage;Static rating",
+        f"L1;s1;M 70;north;1;2;{cells}",
+    )
+    (line,) = load(ONLY_A_FILE).lines
+    assert (line.voltage_kv, line.static_rating_a, line.sections[0].longitude) == (27.5, 605, 2)

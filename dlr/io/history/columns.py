@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from string import digits
 
 from dlr.base.errors import suggestion
 from dlr.base.quantities import WEATHER_QUANTITIES
@@ -10,9 +11,9 @@ from dlr.io.history.names import Names, phase_of
 from dlr.io.history.records import FAILED, Column, HistoryFile, Layout, Record
 from dlr.io.history.rows import Rows
 from dlr.io.history.stamps import StampReader
-from dlr.io.history.tags import PHASE_NAMES, Labels, as_phase, tag_position
+from dlr.io.history.tags import PHASE_NAMES, Labels, as_phase, differ_in_phase, tag_position
 from dlr.tables import OpenedFile
-from dlr.tables.header import meant_by
+from dlr.tables.header import meant_by, normalised
 from dlr.tables.table import composed, quoted
 from dlr.tables.units import unit_spelt
 
@@ -75,6 +76,8 @@ def history_of(
     notes, warnings = list[str](), names.warnings
     unread = names.unread(read)
     warnings += _likely_columns(unread, quantities, layout, kind)
+    if kind is CURRENTS:
+        warnings += _likely_phases(unread, columns)
 
     def records() -> Iterator[Record]:
         reader = ValueReader(rows, columns, layout.missing)
@@ -160,13 +163,25 @@ def _missing_readings(names: Names, layout: Layout, kind: Kind) -> tuple[str, st
 def _likely_columns(
     unread: list[str], found: set[str], layout: Layout, kind: Kind
 ) -> Iterator[str]:
-    """Warnings of unread columns that look like a quantity, or a phase, that the file lacks."""
+    """Warnings of unread columns that look like a quantity that the file lacks."""
     absent = [each for each in kind.quantities if each not in found and each not in layout.columns]
     for name in unread:
         if meant := meant_by(name, absent, absent):
             yield f"{name!r} was not read. If it is {meant}, give {kind.flag} '{meant}={name}'."
-    if kind is CURRENTS and (phases := list(filter(phase_of, unread))):
-        advice = f"give {kind.flag} current_a=NAME for each of the line's phases"
+
+
+def _likely_phases(unread: list[str], columns: Sequence[Column]) -> Iterator[str]:
+    def is_alike(name: str, read: str) -> bool:
+        is_numbered = normalised(name).rstrip(digits) == normalised(read).rstrip(digits)
+        return is_numbered or differ_in_phase(name, read)
+
+    phases = [
+        name
+        for name in unread
+        if phase_of(name) or any(is_alike(name, each.name) for each in columns)
+    ]
+    if phases:
+        advice = f"give {CURRENTS.flag} current_a=NAME for each of the line's phases"
         yield f"Not read, though named like phases: {_listed(phases)}. If they are, {advice}."
 
 

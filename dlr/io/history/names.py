@@ -13,9 +13,14 @@ from dlr.telemetry.currents import PHASE_KEYS
 TIME_NAMES = ("timestamp", "datetime", "valid_time", "time (UTC)", "дата и время")
 """Read as `time` in a file that has no such column."""
 _TIME_WITH_ZONE = re.compile(r"(?:date)?time(?:stamp)?(?:utc|gmt)\d*")
-_PHASE = re.compile(r"(?:current|i|ток)(?:phase|фаз[аы])?(?P<label>l?[123]|[abcrstавс])[aа]?")
-_PHASE_FIRST = re.compile(r"(?:phase)?(?P<label>l?[123]|[abcrst])current[aа]?")
-PHASE_LABELS = (("a", "b", "c"), ("l1", "l2", "l3"), ("1", "2", "3"), ("r", "s", "t"))
+PHASE_LABELS = [
+    labels.split()
+    for labels in ("a b c", "l1 l2 l3", "1 2 3", "r s t", "r y b", "u v w", "red yellow blue")
+]
+_LABEL = f"(?P<label>[авс]|{'|'.join(label for labels in PHASE_LABELS for label in labels)})"
+_AFTER_PHASE = "(?:avg|mean|rms)?(?:[aа]|amps)?"
+_PHASE = re.compile(f"(?:current|amps?|i|ток)(?:ph(?:ase)?|ф(?:аз[аы])?)?{_LABEL}{_AFTER_PHASE}")
+_PHASE_FIRST = re.compile(f"(?:ph(?:ase)?)?{_LABEL}(?:phase)?(?:current|amps){_AFTER_PHASE}")
 _CYRILLIC_LABELS = str.maketrans("авс", "abc")
 # As ERA5, MERRA-2, GFS, CMIP and the CF conventions name them. {0} is u or v, {1} its direction.
 _COMPONENT = (
@@ -113,15 +118,18 @@ class Names:
             by_label.setdefault(phase_of(name, suffix), []).append(at)
         has_a, *has_others = (self._position(name) in self._free for name in PHASE_KEYS)
         # Beside our own `current_a`, columns such as `I1` and `I2` are something else.
-        for labels in PHASE_LABELS[:1] if has_a else PHASE_LABELS:
-            found = [(phase, by_label[key]) for phase, key in enumerate(labels) if key in by_label]
-            if len(found) > 1 or (found and any(has_others)):
-                return [
-                    self.column("current_a", at, phase)
-                    for phase, positions in found
-                    for at in self.at_most_one("current_a", positions)
-                ]
-        return []
+        candidates = (
+            [(phase, by_label[key]) for phase, key in enumerate(labels) if key in by_label]
+            for labels in (PHASE_LABELS[:1] if has_a else PHASE_LABELS)
+        )
+        found = max(candidates, key=len)
+        if len(found) < 2 and not any(has_others):
+            return []
+        return [
+            self.column("current_a", at, phase)
+            for phase, positions in found
+            for at in self.at_most_one("current_a", positions)
+        ]
 
     def component_columns(self) -> list[Column]:
         """The wind towards east and north, at the usual height if there are several."""

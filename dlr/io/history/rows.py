@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import dropwhile, islice
 
 from dlr.base.errors import Fault, InputError
+from dlr.io.history.split_numbers import UsualRow
 from dlr.tables import OpenedFile
 from dlr.tables.source import Record
 from dlr.tables.table import DECIMAL_SAMPLE_ROWS, MAX_FAULTS, cell_fault, quoted
@@ -37,13 +38,18 @@ class Rows:
         # A decimal comma between commas shifts the cells. It shows as one beyond the last name.
         width = max(position for position, name in enumerate(self.names) if name) + 1
         needed, faults = max(positions) + 1, self._faults
+        may_split = self.file.source.separator == "," and self.file.options.decimal != "point"
+        usual = UsualRow(self._top) if may_split else None
         try:
             for line, cells in self._records():
                 if len(faults) >= MAX_FAULTS:
                     self._add_fault(line, "too many faults; not read from here on")
                     break
-                if needed <= len(cells) <= width or self._fits(line, cells, needed, width):
-                    yield line, cells
+                if not (needed <= len(cells) <= width or self._fits(line, cells, needed, width)):
+                    continue
+                if usual and len(cells) > usual.length:
+                    self._check_split(line, cells, usual.split_position(cells, needed))
+                yield line, cells
         except InputError as error:
             faults += error.faults
         if faults:
@@ -84,6 +90,11 @@ class Rows:
             return True
         self._add_fault(line, problem)
         return False
+
+    def _check_split(self, line: int, cells: list[str], position: int | None) -> None:
+        if position is not None:
+            expected = "quotes around a decimal comma; if these are two cells, give --decimal point"
+            self.refuse(line, self.names[position], ",".join(cells[position:][:2]), expected)
 
     def _add_fault(self, line: int, problem: str) -> None:
         self._faults.append(Fault("", problem, self.file.place(line)))

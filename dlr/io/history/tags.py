@@ -68,11 +68,15 @@ class Labels:
         return [sentence] if len(labels) > 1 else []
 
     def _is_other_phase(self, first: str, other: str) -> bool:
-        """Whether two tags differ in one sign alone, which is a phase's."""
-        if not self._may_be_phases or len(first) != len(other):
-            return False
-        differing = [index for index, sign in enumerate(first) if sign != other[index]]
-        return len(differing) == 1 and all(_LABEL.match(tag, *differing) for tag in (first, other))
+        return self._may_be_phases and differ_in_phase(first, other)
+
+
+def differ_in_phase(first: str, other: str) -> bool:
+    """Whether two tags differ in one sign alone, which is a phase's."""
+    if len(first) != len(other):
+        return False
+    differing = [index for index, sign in enumerate(first) if sign != other[index]]
+    return len(differing) == 1 and all(_LABEL.match(tag, *differing) for tag in (first, other))
 
 
 def as_phase(current_a: float, place: int) -> list[float]:

@@ -40,6 +40,10 @@ def read(tmp_path):
         ("I_L1 [A];I_L2 [A];I_L3 [A];I_N [A]", "100;-300;200;999"),
         ("Phase A current;Phase B current;Phase C current", "100 A;-0,3kA;200 A"),
         ("Ток А, А;Ток В, А;Ток С, А", "100;-300;200"),
+        ("current_r;current_y;current_b", "100;-300;200"),
+        ("IA_Avg;IB_Avg;IC_Avg", "100;-300;200"),
+        ("Red phase amps;Yellow phase amps;Blue phase amps", "100;-300;200"),
+        ("Amps U;Amps V;Amps W", "100;-300;200"),
     ],
 )
 def test_a_column_for_each_phase(read, header, cells):
@@ -53,6 +57,20 @@ def test_a_phase_beside_the_mapped_one_brings_a_warning(read):
     (record,) = read(f"time,current_a,I1,I2\n{NOON},7,1,2\n", open_currents)
     assert record.values == {"current_a": 7}
     assert "named like phases: 'I1', 'I2'" in read.file.warnings[0]
+
+
+@pytest.mark.parametrize("names", ["F7.IA,F7.IB", "current_a,current_a_2", "Load 1,Load 2"])
+def test_a_column_named_like_the_one_that_is_read_brings_a_warning(read, names):
+    first, other = names.split(",")
+    read(f"time,{names},MW\n{NOON},1,2,3\n", open_currents, current_a=first)
+    assert f"named like phases: {other!r}." in read.file.warnings[0]
+
+
+def test_a_unit_may_be_glued_to_a_name(read):
+    (record,) = read(f"time,IkA\n{NOON},0.5\n", open_currents, current_a="IkA")
+    assert record.values == {"current_a": 500}
+    (record,) = read(f"time,sknt\n{NOON},9\n", wind_speed_ms="sknt")
+    assert record.values == pytest.approx({WIND: 4.63})
 
 
 @pytest.mark.parametrize(
@@ -235,6 +253,33 @@ def test_an_export_of_rp5(read, encoding):
 )
 def test_what_was_not_asked_for_is_passed_over(read, text):
     assert read(text) == [(NOON_S, None, {AIR: 5})]
+
+
+def ragged(*rows):
+    return f"time,{AIR},{WIND},{DIRECTION},battery,event\n" + "".join(
+        f"{NOON},{row}\n" for row in rows
+    )
+
+
+@pytest.mark.parametrize(
+    ("usual", "longer", "message"),
+    [
+        ("21.5,1.5,200,12.8", "21.5,1,5,200,12.8", f"{WIND}: got '1,5'"),
+        ("21.5,1.5,200", "-21,5,1,5,200", f"{AIR}: got '-21,5'"),
+        ("20,1,90", "25,5,2,45", f"{AIR}: got '25,5'|{WIND}: got '5,2'"),
+    ],
+)
+def test_a_decimal_comma_does_not_hide_in_ragged_rows(read, tmp_path, usual, longer, message):
+    with pytest.raises(InputError, match=f"line 3: ({message}), .*--decimal point"):
+        read(ragged(usual, longer, usual))
+    settled = Layout(options=ReadOptions(decimal="point"))
+    assert len(list(open_weather(tmp_path / "export.csv", settled).records)) == 3
+
+
+@pytest.mark.parametrize("usual", ["21.5,1.5,200", "20,1,200"])
+@pytest.mark.parametrize("longer", ["22,2,230,55", "22,2,20,650,1", "9,2,5,12.8,open", "22,2,5,,"])
+def test_whole_numbers_in_a_longer_row_are_no_decimal_comma(read, usual, longer):
+    assert read(ragged(usual, longer, usual))[1].values[WIND] == 2
 
 
 def test_a_column_that_may_be_a_missing_quantity_brings_a_warning(read):
