@@ -94,6 +94,11 @@ def test_only_an_absolute_altitude_is_an_elevation(read, mode, elevation_m):
     assert piece[0].elevation_m == elevation_m
 
 
+def test_a_towers_elevation_may_be_in_feet(read):
+    (piece,) = read("lat,lon,Elevation (ft)\n45,-122,1000\n46,-122,\n").pieces
+    assert [each.elevation_m for each in piece] == [pytest.approx(304.8), None]
+
+
 def test_a_name_picks_a_line_from_several(read):
     text = collection(feature(POSITIONS, Name="L1", id=1), feature([[1, 2], [1, 3]], ref="L2"))
     assert read(text, "l2").pieces == [[(2, 1, None), (3, 1, None)]]
@@ -116,6 +121,7 @@ FAULTS = {
     "is in 'EPSG:3857'": '{"crs": {"properties": {"name": "EPSG:3857"}}}',
     "line 3: latitude: got nothing": "lat,lon\n1,2\n,3\n",
     "latitude: got '33.2E'": "lat,lon\n33.2E,1\n",
+    "line 3: latitude: .*0, 0 is": "lat,lon\n1,2\n0,0\n",
     "expected one named latitude": "x,y\n1,2\n",
     "has a DOCTYPE": '<!DOCTYPE kml [<!ENTITY a "aa">]><kml>&a;</kml>',
     "nested deeper than the limit of 64": "[" * 100_000 + "]" * 100_000,

@@ -1,6 +1,6 @@
 import pytest
 
-from dlr.base.quantities import UNITS
+from dlr.base.quantities import QUANTITIES
 from dlr.tables.units import split_unit, unit_spelt
 
 AIR, WIND, SUN = "air_temperature_c", "wind_speed_ms", "irradiance_wm2"
@@ -39,8 +39,8 @@ def test_spellings_of_a_unit(quantity, spellings, value, ours):
 
 @pytest.mark.parametrize("form", ["x ({})", "x[{}]", "x {{{}}}", "x <{}>", "x, {}", "x_{}", "x {}"])
 def test_each_unit_of_a_device_is_found_in_a_name(form):
-    for quantity, units in UNITS.items():
-        for unit in units.keys() - {"A"}:
+    for quantity, measured in QUANTITIES.items():
+        for unit in set(measured.units) - {"A"}:
             assert split_unit(quantity, form.format(unit))[1] == unit
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 
 from dlr.io.history.directions import direction_in_words_deg, is_calm, speed_and_direction
-from dlr.io.history.records import COMPONENTS, FAILED, Column, Values
+from dlr.io.history.records import COMPONENTS, FAILED, NO_DIRECTION, Column, Values
 from dlr.io.history.rows import Rows
 from dlr.tables.table import number_parser
 from dlr.tables.units import unit_names, unit_spelt
@@ -34,13 +34,13 @@ class ValueReader:
     def read(self, line: int, cells: list[str]) -> Values:
         values: Values = {}
         for column, position, read in self._single:
-            if (text := cells[position]) and (value := read(line, text)) is not None:
-                values[column.key] = value
+            if text := cells[position]:
+                values[column.key] = read(line, text)
         if self._phases and any(cells[position] for _, position, _ in self._phases):
             values["current_a"] = phases = [math.nan] * self._phase_count
             for column, position, read in self._phases:
-                value = read(line, cells[position]) if cells[position] else None
-                phases[column.phase or 0] = FAILED if value is None else value
+                text = cells[position]
+                phases[column.phase or 0] = read(line, text) if text else FAILED
         if self._has_components:
             return _wind(*(values.pop(key, None) for key in COMPONENTS)) | values
         return values
@@ -57,11 +57,11 @@ class ValueReader:
         phases = " The largest phase counts." if len(self._phases) > 1 else ""
         return f"Read {'; '.join(clauses)}.{phases}"
 
-    def _cell_reader(self, column: Column) -> Callable[[int, str], float | None]:
+    def _cell_reader(self, column: Column) -> Callable[[int, str], float]:
         parse, words, codes = self._parse, self._words, self._codes
         scale, (_, offset, factor) = column.scale_before(column.unit), column.unit
 
-        def read(line: int, text: str) -> float | None:
+        def read(line: int, text: str) -> float:
             if text.casefold() in words:
                 return FAILED
             try:
@@ -76,7 +76,7 @@ class ValueReader:
 
         return read
 
-    def _read_words(self, column: Column, text: str, not_a_number: ValueError) -> float | None:
+    def _read_words(self, column: Column, text: str, not_a_number: ValueError) -> float:
         if match := _WITH_UNIT.fullmatch(text):
             unit = unit_spelt(column.quantity, match[2])
             if unit is None and match[2] in ("°", "º") and column.key == "air_temperature_c":
@@ -88,7 +88,7 @@ class ValueReader:
                 return FAILED
             return (value * column.scale_before(unit) + unit.offset) * unit.factor
         if column.key == "wind_direction_deg" and text[0].isalpha():
-            return direction_in_words_deg(text)
+            return _or_no_direction(direction_in_words_deg(text))
         if column.key == "wind_speed_ms" and is_calm(text):
             return 0.0
         if text[0].isalpha():
@@ -108,8 +108,11 @@ def _wind(east_ms: object, north_ms: object) -> Values:
     if not (isinstance(east_ms, float) and isinstance(north_ms, float)):
         return {}
     speed_ms, direction_deg = speed_and_direction(east_ms, north_ms)
-    direction: Values = {} if direction_deg is None else {"wind_direction_deg": direction_deg}
-    return {"wind_speed_ms": speed_ms, **direction}
+    return {"wind_speed_ms": speed_ms, "wind_direction_deg": _or_no_direction(direction_deg)}
+
+
+def _or_no_direction(direction_deg: float | None) -> float:
+    return NO_DIRECTION if direction_deg is None else direction_deg
 
 
 def missing_codes(missing: Collection[str]) -> set[float]:

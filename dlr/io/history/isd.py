@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from dlr.io.history.records import HistoryFile, Record, Site, Values
+from dlr.io.history.records import NO_DIRECTION, HistoryFile, Record, Site, Values
 from dlr.io.history.rows import Rows
 from dlr.tables import OpenedFile
 from dlr.tables.header import column_names
@@ -83,10 +83,12 @@ def _air(tenths: str, quality: str) -> Values:
 def _wind(degrees: str, direction_quality: str, kind: str, tenths: str, quality: str) -> Values:
     values: Values = {}
     if kind == CALM:
-        return {"wind_speed_ms": 0.0}
+        return {"wind_speed_ms": 0.0, "wind_direction_deg": NO_DIRECTION}
     if tenths != "9999" and quality not in SUSPECT_OR_ERRONEOUS:
         values["wind_speed_ms"] = int(tenths) / 10
-    if degrees != "999" and kind != VARIABLE and direction_quality not in SUSPECT_OR_ERRONEOUS:
+    if kind == VARIABLE:
+        values["wind_direction_deg"] = NO_DIRECTION
+    elif degrees != "999" and direction_quality not in SUSPECT_OR_ERRONEOUS:
         values["wind_direction_deg"] = float(degrees)
     return values
 

@@ -47,7 +47,7 @@ class Rows:
                     break
                 if not (needed <= len(cells) <= width or self._fits(line, cells, needed, width)):
                     continue
-                if usual and len(cells) > usual.length:
+                if usual and len(cells) > usual.least_length:
                     self._check_split(line, cells, usual.split_position(cells, needed))
                 yield line, cells
         except InputError as error:

@@ -10,7 +10,7 @@ from typing import Literal
 from dlr.base.errors import Fault, InputError, suggestion
 from dlr.base.times import iso_time
 from dlr.io.history import HistoryFile
-from dlr.io.history.records import FAILED, Values
+from dlr.io.history.records import FAILED, NO_DIRECTION, Values
 from dlr.settings import Settings
 from dlr.studies.replay.archive import Archive, Entry, phases_of
 
@@ -142,7 +142,7 @@ class Input:
 
     def count(self, values: Values) -> None:
         for quantity, value in values.items():
-            if value != FAILED:
+            if value not in (FAILED, NO_DIRECTION):
                 self.has_readings = True
                 self.values[quantity] += not (isinstance(value, list) and FAILED in value)
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from dlr.base.errors import InputError
 from dlr.io.history import Layout, open_currents, open_weather
 from dlr.io.history.directions import direction_in_words_deg, speed_and_direction
+from dlr.io.history.records import NO_DIRECTION
 from dlr.tables import ReadOptions
 
 AIR, WIND, DIRECTION = "air_temperature_c", "wind_speed_ms", "wind_direction_deg"
@@ -232,7 +233,7 @@ def test_an_export_of_rp5(read, encoding):
     names = {"time": "Местное время в Лесной", AIR: "T", WIND: "Ff", DIRECTION: "DD"}
     assert read(text, zone="Europe/Moscow", encoding=encoding, **names) == [
         (NOON_S, None, {AIR: -3.5, WIND: 2, DIRECTION: 270}),
-        (NOON_S - 10_800, None, {AIR: -5, WIND: 0}),
+        (NOON_S - 10_800, None, {AIR: -5, WIND: 0, DIRECTION: NO_DIRECTION}),
     ]
 
 
@@ -266,11 +267,11 @@ def ragged(*rows):
     [
         ("21.5,1.5,200,12.8", "21.5,1,5,200,12.8", f"{WIND}: got '1,5'"),
         ("21.5,1.5,200", "-21,5,1,5,200", f"{AIR}: got '-21,5'"),
-        ("20,1,90", "25,5,2,45", f"{AIR}: got '25,5'|{WIND}: got '5,2'"),
+        ("20,1,200,55", "25,5,2,200,55", f"{AIR}: got '25,5'"),
     ],
 )
 def test_a_decimal_comma_does_not_hide_in_ragged_rows(read, tmp_path, usual, longer, message):
-    with pytest.raises(InputError, match=f"line 3: ({message}), .*--decimal point"):
+    with pytest.raises(InputError, match=f"line 3: {message}, .*--decimal point"):
         read(ragged(usual, longer, usual))
     settled = Layout(options=ReadOptions(decimal="point"))
     assert len(list(open_weather(tmp_path / "export.csv", settled).records)) == 3

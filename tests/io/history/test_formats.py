@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dlr.base.errors import InputError
 from dlr.io.history import Layout, open_currents, open_weather
-from dlr.io.history.records import FAILED
+from dlr.io.history.records import FAILED, NO_DIRECTION
 from dlr.tables import ReadOptions
 
 TMY3_HEAD = """700000,"SOME FIELD",XX,-5.0,36.100,-79.950,273
@@ -128,8 +128,8 @@ def test_isd_is_unpacked_in_utc_without_what_is_missing_or_suspect(read):
     assert records[0].time_s == at("2023-01-09T01:53Z")
     assert [record.values for record in records] == [
         {"air_temperature_c": -12.3, "wind_speed_ms": 4.6, "wind_direction_deg": 90},
-        {"wind_speed_ms": 0},
-        {"wind_speed_ms": 1.5},
+        {"wind_speed_ms": 0, "wind_direction_deg": NO_DIRECTION},
+        {"wind_speed_ms": 1.5, "wind_direction_deg": NO_DIRECTION},
         {"air_temperature_c": -12.3, "wind_direction_deg": 270},
     ]
 

@@ -95,6 +95,18 @@ def test_a_format_with_fixed_units_takes_no_unit(replay, capsys):
     assert "has fixed columns and units" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("word", ["VRB", "штиль"])
+def test_a_calm_or_variable_wind_ends_the_last_direction(replay, word):
+    def admissible_a(*directions):
+        rows = every(60, len(directions), **{AIR: 25, WIND: 3})
+        weather = [row | {DIRECTION: each} for row, each in zip(rows, directions, strict=True)]
+        assert replay.run(weather) == 0
+        return replay.column("admissible_current_a")
+
+    known_a, variable_a, known_again_a = admissible_a(45, word, 45)
+    assert variable_a == admissible_a("", "", "")[1] < known_a == known_again_a
+
+
 def test_each_reference_case_equals_its_clean_twin(replay, monkeypatch):
     cases = sorted((SHARED / "cases").glob("*/case.json"))
     if not cases:
