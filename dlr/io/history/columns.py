@@ -101,7 +101,7 @@ def history_of(
         ]
         told_phases = labels.name if labels and labels.described() else None
         notes.extend(_passed_over(rows, [name for name in unread if name != told_phases]))
-        warnings.extend(_overruled_units(columns))
+        warnings.extend([*rows.warnings, *_overruled_units(columns)])
 
     return HistoryFile(
         name=rows.file.name,

@@ -30,6 +30,7 @@ class Rows:
     ) -> None:
         self.file, self.names = file, names
         self.notes_below: list[Record] = []
+        self.warnings: list[str] = []
         self._below_line, self._time_position = below_line, time_position
         self._faults: list[Fault] = []
 
@@ -48,7 +49,7 @@ class Rows:
                 if not (needed <= len(cells) <= width or self._fits(line, cells, needed, width)):
                     continue
                 if usual and len(cells) > usual.least_length:
-                    self._check_split(line, cells, usual.split_position(cells, needed))
+                    self._check_split(line, cells, usual, needed)
                 yield line, cells
         except InputError as error:
             faults += error.faults
@@ -91,10 +92,17 @@ class Rows:
         self._add_fault(line, problem)
         return False
 
-    def _check_split(self, line: int, cells: list[str], position: int | None) -> None:
-        if position is not None:
-            expected = "quotes around a decimal comma; if these are two cells, give --decimal point"
-            self.refuse(line, self.names[position], ",".join(cells[position:][:2]), expected)
+    def _check_split(self, line: int, cells: list[str], usual: UsualRow, needed: int) -> None:
+        advice = "if these are two cells, give --decimal point"
+        for position in usual.possible_splits(cells, needed):
+            name, text = self.names[position], ",".join(cells[position : position + 2])
+            if usual.is_likely_split(cells, position):
+                self.refuse(line, name, text, f"quotes around a decimal comma; {advice}")
+                return
+            self.warnings = self.warnings or [
+                f"Its rows differ in length, and a decimal comma without quotes may have shifted "
+                f"some. The first is line {line}, with {quoted(text)} for {name!r}; {advice}."
+            ]
 
     def _add_fault(self, line: int, problem: str) -> None:
         self._faults.append(Fault("", problem, self.file.place(line)))

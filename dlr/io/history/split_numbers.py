@@ -24,18 +24,21 @@ class UsualRow:
         self._sample = sample
         self.least_length = min(map(len, sample), default=0)
 
-    def split_position(self, cells: list[str], before: int) -> int | None:
-        """Where a longer row seems to have its first split number, if before this position."""
+    def possible_splits(self, cells: list[str], before: int) -> list[int]:
+        """The positions before this one at which a row would fit with two cells joined."""
+        return [
+            position
+            for position in range(min(before, len(cells) - 1))
+            if self._joins(cells[position : position + 2], position)
+            and self._fits_from(position + 1, cells[position + 2 :])
+        ]
+
+    def is_likely_split(self, cells: list[str], position: int) -> bool:
+        """Whether the row does not fit as it is written."""
         odd = [at for at, cell in enumerate(cells) if cell and not self._is_usual(cell, at)]
-        for position in range(min(before, len(cells) - 1) if odd else 0):
-            if not self._joins(cells[position : position + 2], position):
-                continue
-            # A whole number where all others have a fraction is enough.
-            lacks_fraction = position in odd and self._has_points
-            is_odd = lacks_fraction or sum(at > position for at in odd) >= MIN_ODD_CELLS
-            if is_odd and self._fits_from(position + 1, cells[position + 2 :]):
-                return position
-        return None
+        # A whole number where all others have a fraction is enough.
+        lacks_fraction = position in odd and self._has_points
+        return lacks_fraction or sum(at > position for at in odd) >= MIN_ODD_CELLS
 
     @cached_property
     def _forms(self) -> dict[int, set[str]]:

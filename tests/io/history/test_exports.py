@@ -277,6 +277,13 @@ def test_a_decimal_comma_does_not_hide_in_ragged_rows(read, tmp_path, usual, lon
     assert len(list(open_weather(tmp_path / "export.csv", settled).records)) == 3
 
 
+def test_a_row_that_fits_either_way_brings_a_warning(read):
+    read(ragged("21.5,1.5,20", "22,2,0", "21.5,1,20,55"))
+    assert read.file.warnings == []
+    read(ragged("21.5,1.5,20", "22,2,0", "21.5,1,5,20"))
+    assert f"line 4, with '1,5' for '{WIND}'" in read.file.warnings[0]
+
+
 @pytest.mark.parametrize("usual", ["21.5,1.5,200", "20,1,200"])
 @pytest.mark.parametrize("longer", ["22,2,230,55", "22,2,20,650,1", "9,2,5,12.8,open", "22,2,5,,"])
 def test_whole_numbers_in_a_longer_row_are_no_decimal_comma(read, usual, longer):
