@@ -20,12 +20,21 @@ from dlr.rating.weather import SectionWeather
 from dlr.settings.firm import Firm
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Floats, floats
-from dlr.thermal.method import Weather
+from dlr.thermal.method import Span, Weather
+from dlr.thermal.methods import method_named
 from dlr.thermal.methods.sto import CALM_BELOW_MS, CALM_MS
 from dlr.thermal.sun import Sun, beam_wm2
 
 WARMING_IN_AN_HOUR_K = 3.0
 WIND_SHARE_AT_1_PCT = 0.6
+FULL_TRUST_FROM_MM = 21.6
+"""A thinner wire overheats in a briefer lull, and briefer lulls are deeper and more frequent."""
+TRUST_BY_METHOD = {
+    method_named("cigre601"): 0.85,
+    method_named("covered"): 0.8,
+    method_named("perimeter"): 0.55,
+}
+"""These credit a light wind along the line with more cooling, so a lull takes more away."""
 RECOVERY_S, SPARSE_RECOVERY_S = 3600.0, 7200.0
 """The time constant of a wind level that rises. Sparse readings hide lulls, so prove less."""
 SPARSE_OVER_S = 900.0
@@ -43,6 +52,18 @@ def warming_k(firm: Firm) -> float:
 def wind_share(firm: Firm) -> float:
     """The part of the wind level that is relied on."""
     return float(min(1.0, WIND_SHARE_AT_1_PCT * firm.risk_pct**0.25))
+
+
+def wind_trust(wires: Wires) -> Floats:
+    """The part of the firm wind that each wire relies on, for the same risk on all of them."""
+    trust = np.empty_like(wires.admissible_temperature_c)
+    for group in wires.groups:
+        trust[group.rows] = TRUST_BY_METHOD.get(group.method, 1.0) * group.span.once(_trust_by_size)
+    return trust
+
+
+def _trust_by_size(span: Span) -> Floats:
+    return floats(np.sqrt(np.minimum(1.0, span.conductor.diameter_mm / FULL_TRUST_FROM_MM)))
 
 
 def following_lows(level: Floats, value: Floats, recovered: Floats) -> Floats:
@@ -110,7 +131,7 @@ class WorstCase:
 
     def admissible_a(self, wind_ms: Floats) -> Floats:
         """Holds the admissible temperature in the firm wind, and is bearable if that dies too."""
-        if not (is_windy := wind_ms > CALM_MS).any():
+        if not (wind_ms > CALM_MS).any():
             return self.floor_a()
         sections = self._fleet.sections
         bearable_c = np.minimum(
@@ -119,8 +140,9 @@ class WorstCase:
         )
 
         def between_floor_and_ceiling_a(worst: FleetBalance) -> Floats:
-            factor = self._now.cooling_factor
-            windy = replace(worst.weather, wind_speed_ms=wind_ms, cooling_factor=factor)
+            own_ms, factor = wind_ms * wind_trust(worst.wires), self._now.cooling_factor
+            is_windy = own_ms > CALM_MS
+            windy = replace(worst.weather, wind_speed_ms=own_ms, cooling_factor=factor)
             in_wind_a = FleetBalance(worst.wires, windy).admissible_current_a
             ceiling_a = worst.solve(solvers.ampacity_a, bearable_c)
             return np.maximum(worst.admissible_current_a, is_windy * np.fmin(in_wind_a, ceiling_a))

@@ -209,3 +209,33 @@ def test_the_promise_holds_in_real_weather(name, least_mean_a):
     record = Record.named(name)
     risk_pct, excess_k, mean_a = record.score(record.ratings().firm_admissible_current_a)
     assert (risk_pct <= 1, excess_k <= 20, mean_a >= least_mean_a) == (True, True, True)
+
+
+@pytest.mark.skipif(not (SHARED / "data" / "weather").is_dir(), reason="needs the weather records")
+@pytest.mark.parametrize(
+    ("method", "conductor"),
+    [
+        ("sto", "AC 35/6.2"),
+        ("ieee738", "AC 70/11"),
+        ("cigre601", "AC 240/32"),
+        ("covered", "AC 240/32"),
+        ("perimeter", "M 120"),
+    ],
+)
+def test_the_promise_holds_for_thin_wires_and_other_methods_in_a_day_of_lulls(method, conductor):
+    record = replace(Record.named("Alamosa"), conductor=conductor)
+    firm_a = record.ratings(method=method).firm_admissible_current_a
+    assert record.score(firm_a, method=method)[0] <= 1
+
+
+def test_a_thin_wire_needs_more_wind_to_leave_its_floor_and_a_thick_one_no_less():
+    names = ("AC 35/6.2", "AC 240/32", "AC 600/72")
+    lines = [line(sections=[section(id=each, conductor=each) for each in names])]
+
+    def ratings_a(wind_ms):
+        bench = settled(BREEZE | {"wind_speed_ms": wind_ms}, lines=lines)
+        return np.array([each["firm_admissible_current_a"] for each in bench.sections])
+
+    floors_a = ratings_a(0)
+    gains = [(ratings_a(each) > floors_a + 0.01).tolist() for each in (1.2, 1.9, 2.3)]
+    assert gains == [[False, False, False], [False, True, True], [True, True, True]]

@@ -37,6 +37,7 @@ class Record:
     weather: dict
     place: tuple
     """Latitude, longitude and elevation."""
+    conductor: str = "AC 240/32"
 
     @classmethod
     def named(cls, name, folder=SHARED / "data" / "weather"):
@@ -49,8 +50,9 @@ class Record:
         return cls(times_s, weather, tuple(place))
 
     def ratings(self, max_age_s=900, **keys):
-        """Of AC 240/32 at each azimuth, through the real intake and tick."""
+        """At each azimuth, through the real intake and tick."""
         place = dict(zip(("latitude", "longitude", "elevation_m"), self.place, strict=True))
+        place["conductor"] = self.conductor
         sections = [section(id=f"{each}", azimuth_deg=each, **place) for each in AZIMUTHS_DEG]
         stations = [{"id": "north", "max_age_s": max_age_s}]
         keys = grid(stations=stations, lines=[line(sections=sections)], **keys)
@@ -72,7 +74,7 @@ class Record:
         flux_wm2 = physics.live_flux_wm2(sun, sun_wm2 + 0 * AZIMUTHS_DEG, physics.options({}))
         angle_deg = np.degrees(np.arcsin(np.abs(np.sin(np.radians(from_deg - AZIMUTHS_DEG)))))
         span = Span(
-            catalogue.conductor("AC 240/32"), floats(1), floats(elevation_m), np.array(False)
+            catalogue.conductor(self.conductor), floats(1), floats(elevation_m), np.array(False)
         )
         wire_c = peak_c = np.full((starts, AZIMUTHS_DEG.size), 70.0)
         for row in range(rows):
