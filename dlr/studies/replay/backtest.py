@@ -7,7 +7,7 @@ before, and the wind is not averaged. Only starts whose whole time has measured 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from dlr.rating.balance import FleetBalance
 from dlr.rating.firm import NEEDED_FLAGS
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import RatingsBlock
-from dlr.rating.readings import SPEED, StationReadings
+from dlr.rating.readings import SPEED, SUN, StationReadings
 from dlr.rating.timeline import stacked
 from dlr.rating.weather import WEATHER_FLAGS, section_weather
 from dlr.settings import Settings
@@ -116,6 +116,8 @@ class WeatherRows(NamedTuple):
     times_s: Floats
     weather: Floats
     """By field of `Weather` and section."""
+    other_flux_wm2: Floats
+    """By section: the sun on the wire by `OTHER_METHOD`."""
     ratings_a: Floats
     """By case and line."""
     lost: Bools
@@ -164,7 +166,10 @@ class BackTest:
             self._fleet, times_s, of_rows, np.array([winds_ms[each] for each in ticks])
         )
         ratings_a = np.stack([getattr(lines, case.rating)[ticks] for case in CASES.values()], 1)
-        self._waiting.append(WeatherRows(times_s, weather, ratings_a, lost[ticks], losses[ticks]))
+        other_wm2 = _other_flux_wm2(self._fleet, times_s, of_rows)
+        self._waiting.append(
+            WeatherRows(times_s, weather, other_wm2, ratings_a, lost[ticks], losses[ticks])
+        )
         self._rows_waiting += ticks.size
         is_long = times_s[-1] - self._waiting[0].times_s[0] >= 3 * self._duration_s
         if is_long and self._rows_waiting * weather.shape[-1] >= ENTRIES_PER_ROUND:
@@ -209,12 +214,11 @@ class BackTest:
     ) -> None:
         """`ends` has each start's last row, and `measured` tells by line whether it counts."""
         sections, count = self._fleet.sections, len(ends)
-        wires = (
-            sections.wires.by_method(method_named(OTHER_METHOD))
-            if on_other_wire
-            else sections.wires
-        )
-        balance = FleetBalance(wires, Weather(*rows.weather.swapaxes(0, 1)))
+        wires, weather = sections.wires, Weather(*rows.weather.swapaxes(0, 1))
+        if on_other_wire:
+            wires = wires.by_method(method_named(OTHER_METHOD))
+            weather = replace(weather, solar_flux_wm2=rows.other_flux_wm2)
+        balance = FleetBalance(wires, weather)
         least_a = _least_until(balance.admissible_current_a, ends)
         is_kept = (self._rows_scored + np.arange(count)[:, np.newaxis]) % self._plan.stride == 0
         solver = partial(_peak_excess_k, rows.times_s, self._duration_s)
@@ -269,6 +273,20 @@ def _least_until(values: Floats, ends: Indices) -> Floats:
     for ahead in range(1, int((ends - rows).max())):
         np.minimum(least, values[np.minimum(rows + ahead, ends)], out=least)
     return least
+
+
+def _other_flux_wm2(fleet: Fleet, times_s: Floats, stations: StationReadings) -> Floats:
+    """A section's own method may have another sky, or keep its design sun through the night."""
+    sections = fleet.sections
+    sun = sections.site.sun_at(times_s[:, np.newaxis])
+    measured_wm2 = sections.of_stations(np.fmax, stations.values[:, SUN])
+    flux_wm2 = np.empty(sun.shape)
+    for group in sections.wires.by_method(method_named(OTHER_METHOD)).groups:
+        rows = group.rows
+        flux_wm2[:, rows] = group.method.live_flux_wm2(
+            sun.take(rows), measured_wm2[:, rows], group.options
+        )
+    return flux_wm2
 
 
 def _unaveraged(

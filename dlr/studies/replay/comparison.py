@@ -12,6 +12,7 @@ import numpy as np
 from dlr.base.quantities import CONDUCTOR_TEMPERATURE
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import RatingsBlock
+from dlr.rating.sensors import SensorState
 from dlr.settings import Settings
 from dlr.settings.wires import Wire
 from dlr.thermal.arrays import Floats
@@ -28,6 +29,9 @@ class SectionErrors:
     count: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     """Readings that were `implausible`, or `uncomputed` as weather or current was lost."""
+    sensor_trouble: Counter[str] = field(default_factory=Counter)
+    """Readings that the section's sensor got `late`, after it was lost, or held to be `faulty`."""
+    last_s: float = math.inf
     worst_k: float = 0.0
     """The error furthest from 0, with its sign."""
     worst_s: float = math.nan
@@ -93,6 +97,12 @@ class Comparison:
                 if number not in self._places:  # it is another worker's
                     continue
                 errors, row = self._of_section(number), self._places[number].row
+                if sensor := self._fleet.sections.configured[row].sensor:
+                    if time_s - errors.last_s > sensor.max_age_s:
+                        errors.sensor_trouble["late"] += 1
+                    if sections.sensor_state[tick, row] == SensorState.FAULT:
+                        errors.sensor_trouble["faulty"] += 1
+                    errors.last_s = time_s
                 if not self._lowest_c <= measured_c <= self._highest_c:
                     errors.left_out["implausible"] += 1
                 elif math.isnan(computed_c[tick, row]):

@@ -2,16 +2,19 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 
 from dlr.io.history import Site
+from dlr.rating.ratings import MIN_RATING_FOR_LOADING_A
 from dlr.settings import Settings
 from dlr.settings.grid import Section
 from dlr.settings.warnings import THIN_AIR_FROM_M, thin_air_warnings
+from dlr.studies.replay.backtest import OVERHEATED_FROM_K
 from dlr.studies.replay.comparison import SectionErrors
 from dlr.studies.replay.history import Coverage, History, Input
 from dlr.studies.replay.measured import MeasuredTemperatures
+from dlr.studies.replay.statistics import LineSummary
 from dlr.studies.replay.wording import Wording
 from dlr.telemetry.intake import Intake
 
@@ -71,9 +74,9 @@ def refusal_warnings(intake: Intake, end_s: float, words: Wording) -> Iterator[s
 
 
 def measured_warnings(
-    measured: MeasuredTemperatures, errors: Iterable[SectionErrors], words: Wording
+    measured: MeasuredTemperatures, errors: Sequence[SectionErrors], words: Wording
 ) -> Iterator[str]:
-    """Sentences on the measured temperatures that were not compared."""
+    """Sentences on the measured temperatures that were not used, or put the study in doubt."""
     file = measured.path.name
     if unknown := measured.unknown:
         names = words.names("section", unknown)
@@ -81,6 +84,22 @@ def measured_warnings(
     left_out = sum((each.left_out for each in errors), Counter(outside=measured.outside))
     for reason, count in left_out.items():
         yield words.text(f"warnings.measured.{reason}", count, file=file)
+
+    def named(sections: Iterable[SectionErrors]) -> str:
+        return words.names("section", [f"{each.line}/{each.section}" for each in sections])
+
+    for trouble, count in sum((each.sensor_trouble for each in errors), Counter[str]()).items():
+        names = named(each for each in errors if each.sensor_trouble[trouble])
+        yield words.text(f"warnings.measured.{trouble}", count, file=file, names=names)
+    if hotter := [each for each in errors if each.count and each.bias_k > OVERHEATED_FROM_K]:
+        hotter.sort(key=lambda each: -each.bias_k)
+        bias = words.kelvins(hotter[0].bias_k, "-")
+        yield words.text("warnings.measured.hotter", names=named(hotter), bias=bias)
+
+
+def static_warnings(lines: Iterable[LineSummary], words: Wording) -> Iterator[str]:
+    if ids := [line.id for line in lines if line.static_a[0] < MIN_RATING_FOR_LOADING_A]:
+        yield words.text("warnings.no_static", names=words.names("line", ids))
 
 
 def file_name(source: Input) -> str:

@@ -84,6 +84,7 @@ class Findings:
         yield from remarks.refusal_warnings(self.intake, self.history.end_s, words)
         if self.measured:
             yield from remarks.measured_warnings(self.measured, self.errors, words)
+        yield from remarks.static_warnings(self.lines, words)
         worst = max(self.lines, key=lambda line: line.fallback_s)
         if worst.fallback_s:
             key = "warnings.most_fallback" if len(self.lines) > 1 else "warnings.fallback"

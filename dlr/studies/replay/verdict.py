@@ -14,7 +14,8 @@ LULLS_SEEN_UP_TO_S = 120.0
 
 def keeps_promise(score: Score, firm: Firm) -> bool:
     is_rare = 100 * score.overheated <= firm.risk_pct * score.starts
-    return is_rare and score.worst_excess_k <= firm.worst_excess_k
+    is_mild = not score.overheated or score.worst_excess_k <= firm.worst_excess_k
+    return is_rare and is_mild
 
 
 @dataclass(frozen=True)

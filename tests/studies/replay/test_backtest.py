@@ -6,7 +6,9 @@ import random
 import pytest
 
 import dlr
+from dlr.settings.firm import Firm
 from dlr.studies.replay import backtest, study
+from dlr.studies.replay.verdict import keeps_promise
 from tests.support.grids import STEADY_WIND_IS_REAL, line, section
 from tests.support.replays import every
 from tests.support.sto_reference import Reference
@@ -184,3 +186,22 @@ def test_the_gain_over_the_table_is_given_beside_that_over_the_static_number(rep
     assert "gain_over_table_pct" not in configured
     assert configured["gain_pct"]["50"] == pytest.approx(100 * (present_a / 700 - 1), abs=0.01)
     assert "your table by air temperature" in replay.report()
+
+
+def test_the_ieee738_wire_is_not_under_another_methods_design_sun_at_night(replay):
+    keys = {"method": "sto-table", "firm": {"minutes": 15, "method": "ieee738"}}
+    replay.run(every(60, 20, **WINDY | {"wind_speed_ms": 0}), **keys)
+    assert ratings(replay)["firm_on_ieee738"]["worst_excess_k"] == 0
+
+
+def test_an_excess_that_is_no_overheating_breaks_no_promise():
+    slight = backtest.Score(starts=100, overheated=0, worst_excess_k=0.9, worst_start_s=0)
+    once = backtest.Score(starts=100, overheated=1, worst_excess_k=1.1, worst_start_s=0)
+    kept = [keeps_promise(each, Firm(worst_excess_k=0)) for each in (slight, once)]
+    assert kept == [True, False]
+
+
+def test_gains_over_a_static_rating_of_nothing_bring_a_warning(replay):
+    lines = [line(), line(id="low", sections=[section(admissible_temperature_c=41)])]
+    replay.run(every(60, 3, **WINDY), lines=lines)
+    assert "The static rating of line 'low' is at times 0" in replay.summary()["warnings"][0]

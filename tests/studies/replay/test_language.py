@@ -94,7 +94,8 @@ def back_tests(replay):
     for lines in ([line()], two):
         yield (every(600, 20, **calm),), firm | {"lines": lines}
         yield (light,), firm | {"lines": lines}
-    yield (every(300, 4, **calm),), firm
+    barely_warm = section(admissible_temperature_c=41)
+    yield (every(300, 4, **calm),), firm | {"lines": [line(sections=[barely_warm])]}
 
     steps = {
         "north": every(600, 20, **calm),
@@ -110,6 +111,7 @@ def back_tests(replay):
             (0, "s1", 50),
             (0, "s2", 50),
             (60, "s1", 999),
+            (150, "s1", -40),
             (-60, "s1", 50),
             (1100, "s2", 50),
         ]

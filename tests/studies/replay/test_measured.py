@@ -157,3 +157,20 @@ def test_it_needs_currents_and_one_file_that_is_no_output(replay, capsys):
     replay.output = replay.folder
     assert replay.run(WEATHER, CURRENTS, "--measured", path) == 2
     assert "would be overwritten" in capsys.readouterr().err
+
+
+def test_a_wire_that_is_hotter_than_computed_puts_the_back_test_in_doubt(replay):
+    lines = [line(sections=[section(), section(id="s2")])]
+    run(replay, [reading(60, STEADY_C + 0.9), reading(60, STEADY_C + 4, "s2")], lines=lines)
+    (said,) = replay.summary()["warnings"]
+    assert "section 'L1/s2' ran hotter than computed, by up to 4.0\u00a0K" in said
+
+
+def test_a_sensor_that_is_too_slow_or_at_fault_is_named(replay):
+    sections = [section(id=each, sensor={"max_age_s": 300}) for each in ("slow", "cold", "sound")]
+    readings = [reading(at_s, STEADY_C, "slow") for at_s in (0, 360, 720)]
+    readings += [reading(at_s, STEADY_C, "sound") for at_s in (0, 300, 600)]
+    run(replay, [*readings, reading(900, -40, "cold")], lines=[line(sections=sections)])
+    late, faulty = replay.summary()["warnings"]
+    assert "section 'L1/slow' that came after the sensor was lost: 2" in late
+    assert "section 'L1/cold' while the sensor was at fault: 1" in faulty
