@@ -13,6 +13,8 @@ SKY_POLYNOMIALS = {
     "cloudy": (134.282, 26.738, -0.3134, 1.2893e-3),
     "overcast": (-21.092, 27.492, -0.318, 1.357e-3),
 }
+_SKY_COLUMNS = np.array([(np.nan,) * 4, *SKY_POLYNOMIALS.values()]).T
+"""A column for each sky, after one for an unknown name."""
 MONTH_FACTORS = np.array([0.68, 0.71, 0.88, 0.89, 0.99, 1, 1, 0.9, 0.81, 0.77, 0.69, 0.65])
 J2000_EPOCH_S = 946_728_000.0
 
@@ -88,10 +90,8 @@ class Site(Rows):
 
 def beam_wm2(sun: Sun, sky: ArrayLike = "clear") -> Floats:
     """k_H·W_p, facing the sun (STO annex Г). Ours: it is 0 at night, and never negative."""
-    coefficients = [
-        np.select([np.asarray(sky) == name for name in SKY_POLYNOMIALS], column, np.nan)
-        for column in zip(*SKY_POLYNOMIALS.values(), strict=True)
-    ]
+    rows = sum(row * (np.asarray(sky) == name) for row, name in enumerate(SKY_POLYNOMIALS, 1))
+    coefficients = list(_SKY_COLUMNS[:, rows])
     at_sea_level = np.maximum(polynomial(sun.altitude_deg, coefficients), 0.0)
     return np.where(sun.altitude_deg <= 0, 0.0, at_sea_level * elevation_factor(sun.elevation_m))
 
