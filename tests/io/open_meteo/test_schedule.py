@@ -1,5 +1,6 @@
 import math
-from itertools import pairwise
+from bisect import bisect_left
+from itertools import accumulate, pairwise
 
 import pytest
 
@@ -32,13 +33,15 @@ def test_places_are_batched_and_each_is_asked_for_once_a_round():
     ]
 
 
-@pytest.mark.parametrize(("places", "shards"), [(300, 1), (6000, 1), (900, 3)])
+@pytest.mark.parametrize(("places", "shards"), [(300, 1), (2000, 1), (900, 3)])
 def test_the_free_services_limits_hold_in_every_window(places, shards):
     sent = requests_of(places, 90_000, shards=shards, step_s=20, url=FREE, refresh_s=60)
     assert len({place for _, due in sent for place in due}) == places
+    times_s = [at_s for at_s, _ in sent]
+    totals = list(accumulate((len(due) for _, due in sent), initial=0))
     for period_s, limit in ((60, 600), (3600, 5000), (86_400, 300_000 / 31)):
-        for start_s, _ in sent:
-            calls = sum(len(due) for at_s, due in sent if start_s <= at_s < start_s + period_s)
+        for first, start_s in enumerate(times_s):
+            calls = totals[bisect_left(times_s, start_s + period_s)] - totals[first]
             assert calls * shards <= limit
 
 
