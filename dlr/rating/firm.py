@@ -38,6 +38,8 @@ TRUST_BY_METHOD = {
 RECOVERY_S, SPARSE_RECOVERY_S = 3600.0, 7200.0
 """The time constant of a wind level that rises. Sparse readings hide lulls, so prove less."""
 SPARSE_OVER_S = 900.0
+ALONG_LINE_RECOVERY_S = 5400.0
+"""Where the wind is always taken along the line, no angle makes up for a lull."""
 LULL_FACTOR = 2.0
 """The firm wind is at most this many times the wind of a sudden lull. So a collapse counts before
 the mean shows it, while the lulls between gusts cause no chatter."""
@@ -93,7 +95,9 @@ def firm_wind(
         return np.where(is_known & (speed_ms >= calm_below_ms), speed_ms, 0.0)
 
     is_sparse = np.maximum(step_s, sections.max_age_s) > SPARSE_OVER_S
-    recovered = -np.expm1(-step_s / np.where(is_sparse, SPARSE_RECOVERY_S, RECOVERY_S))
+    is_along = sections.wind_along_line | np.isnan(sections.azimuth_deg)
+    recovery_s = np.where(is_along, ALONG_LINE_RECOVERY_S, RECOVERY_S)
+    recovered = -np.expm1(-step_s / np.where(is_sparse, SPARSE_RECOVERY_S, recovery_s))
     level_ms = slowest_ms(MEAN, CALM_BELOW_MS)
     for step in range(len(level_ms)):
         level = level_ms[step] = following_lows(level, level_ms[step], recovered[step])

@@ -239,3 +239,13 @@ def test_a_thin_wire_needs_more_wind_to_leave_its_floor_and_a_thick_one_no_less(
     floors_a = ratings_a(0)
     gains = [(ratings_a(each) > floors_a + 0.01).tolist() for each in (1.2, 1.9, 2.3)]
     assert gains == [[False, False, False], [False, True, True], [True, True, True]]
+
+
+def test_a_wind_that_is_always_taken_along_the_line_proves_itself_more_slowly():
+    sections = [
+        section(),
+        section(id="unknown", azimuth_deg=None),
+        section(id="along", wind_along_line=True),
+    ]
+    levels_ms = settled(BREEZE, lines=[line(sections=sections)]).state.sections.wind_level_ms
+    assert levels_ms == pytest.approx(2 * -np.expm1([-1.5, -1, -1]))
