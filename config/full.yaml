@@ -143,6 +143,7 @@ lines:
     method: sto
     voltage_kv: 220
     static_rating_a: 605
+    route: l1.geojson             # for the map
     direct_current: false
     phases: 3
     max_age_s: 120

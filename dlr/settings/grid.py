@@ -274,6 +274,8 @@ class Line(Model):
     method: MethodName | None = None
     voltage_kv: float | None = Field(default=None, gt=0, le=2500)
     static_rating_a: Rating | None = None
+    route: Annotated[RelativePath, AfterValidator(_existing_file)] | None = None
+    """For the map only."""
     direct_current: bool = False
     phases: int | None = Field(default=None, ge=1, le=3)
     max_age_s: float = Field(default=120.0, gt=0)

@@ -84,6 +84,7 @@ def _validate(
         problems += physics_problems(settings)
         problems += link_problems(settings)
         problems += forecast_problems(settings)
+        problems += settings.routes.problems
     faults = table.faults + [
         Fault(key_name(data, path), text, place or place_of(path))
         for path, text, place in problems

@@ -26,6 +26,7 @@ from dlr.settings.firm import Firm
 from dlr.settings.grid import AirTemperature, Line, Section, Station
 from dlr.settings.iec104 import Iec104
 from dlr.settings.operation import Alarms, Forecast, Output, Telemetry
+from dlr.settings.routes import Routes
 from dlr.settings.sources import ZoneName
 from dlr.settings.weather_model import WeatherModel
 from dlr.survey import Survey, load_survey
@@ -140,6 +141,11 @@ class Settings(Model):
                 direct_current=line.direct_current,
             )
         return self._surveys[key]
+
+    @cached_property
+    def routes(self) -> Routes:
+        """The lines' routes, as their files were when the settings were loaded."""
+        return Routes(self.lines)
 
     @cached_property
     def _surveys(self) -> dict[tuple[Path, int, bool], Survey]:
