@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dlr.rating.ratings import Snapshot
 from dlr.web.api import access, alarm_actions, alarms, journal, lines, status
+from dlr.web.api import map as map_routes
 from dlr.web.api.answers import described_faults, error_responses
 from dlr.web.api.ignored import IgnoredParameters
 from dlr.web.health import health_routes
@@ -50,7 +51,7 @@ class WebApp:
         app.state.line_json, app.state.gate = self._line_json, access.Gate()
         app.add_middleware(IgnoredParameters, prefix=API_PREFIX)
         app.add_middleware(SecurityHeaders)
-        for routes in (lines, alarms, journal, alarm_actions, access, status):
+        for routes in (lines, map_routes, alarms, journal, alarm_actions, access, status):
             app.include_router(
                 routes.router,
                 prefix=API_PREFIX,
