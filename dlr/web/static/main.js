@@ -13,6 +13,7 @@ import { t } from "./texts.js";
 import { alarmsView, shelfView } from "./views/alarms.js";
 import { journalView } from "./views/journal.js";
 import { lineView } from "./views/line.js";
+import { mapView } from "./views/map.js";
 import { overview } from "./views/overview.js";
 import { sensorsView } from "./views/sensors.js";
 import { runCountdowns } from "./widgets/time-left.js";
@@ -21,6 +22,7 @@ const POLL_MS = 1000;
 const REDRAW_MS = 250;
 const VIEWS = new Map([
   ["line", lineView],
+  ["map", mapView],
   ["alarms", alarmsView],
   ["shelf", shelfView],
   ["journal", journalView],
