@@ -4,7 +4,6 @@ import secrets
 import socket
 import time
 from contextlib import AbstractContextManager
-from importlib.resources import files
 from pathlib import Path
 
 import orjson
@@ -17,6 +16,7 @@ from dlr.service.daemon import Service
 from dlr.service.grid import Grid
 from dlr.settings import Settings, settings_from
 
+FOLDER = Path(__file__).parent
 LOOPBACK = "127.0.0.1"
 PAST_S, PAST_STEP_S = 2700, 60
 """Short enough that the steady wind of the overloaded line does not count as frozen."""
@@ -47,7 +47,9 @@ def embedded_broker(port: int) -> AbstractContextManager[object]:
 
 
 def demo_settings(folder: Path, broker_port: int, http_port: int, token: str) -> Settings:
-    grid = yaml.safe_load((files("dlr.demo") / "grid.yaml").read_text(encoding="utf-8"))
+    grid = yaml.safe_load((FOLDER / "grid.yaml").read_text(encoding="utf-8"))
+    for line in grid["lines"]:
+        line["route"] = FOLDER / line["route"]
     addresses = {
         "mqtt": {"url": f"mqtt://127.0.0.1:{broker_port}"},
         "http": {"listen": f"127.0.0.1:{http_port}", "token": token},
