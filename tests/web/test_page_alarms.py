@@ -194,7 +194,7 @@ def test_the_journal_has_a_range_in_the_configured_zone_and_exports_it(serve, br
 def test_the_keyboard_reaches_the_alarms_in_a_few_presses(bad_night, browser):
     with open_page(browser, bad_night.url) as page:
         expect(rows(page)).to_have_count(2)
-        for _ in range(6):
+        for _ in range(7):
             page.keyboard.press("Tab")
         expect(rows(page).first.get_by_role("link")).to_be_focused()
 

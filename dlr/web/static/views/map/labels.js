@@ -21,6 +21,7 @@ const ROW_EM = 1.25;
 const WIDEST_EM = 15;
 const PADDING_PX = 4;
 const GAP_PX = RING_PX + 8;
+const TROUBLE_GAPS_PX = [GAP_PX, 2.5 * GAP_PX, 4.5 * GAP_PX];
 const ARROW_PX = 15;
 const BY_SECTION_PX = [-42, 30];
 const SCALE_PX = 130;
@@ -95,11 +96,13 @@ export class Labels {
     this.elements.unshift(element);
   }
 
+  /** A line in trouble looks further for room, and its name may hide other lines. */
   name(line) {
     const state = isInTrouble(line) ? `${line.state.label} · ` : "";
     const rows = [["b", lineName(line.place)], ["value", state + loadingText(line)]];
     const attributes = { class: "label", "data-severity": line.state.severity };
-    const box = this.write(rows, this.anchors(line), GAP_PX, attributes);
+    const gapsPx = isInTrouble(line) ? TROUBLE_GAPS_PX : [GAP_PX];
+    const box = this.write(rows, spots(this.anchors(line), gapsPx), attributes, isInTrouble(line));
     if (!box) return;
     this.names.push({ ...box, line });
     this.elements.unshift(h("path.leader", { d: box.leader }));
@@ -123,22 +126,22 @@ export class Labels {
 
   stationName(station) {
     const rows = [["id", station.id], ["value", windText(station)]];
-    this.write(rows, [station.at], ARROW_PX + 2, { class: "station" });
+    this.write(rows, spots([station.at], [ARROW_PX + 2]), { class: "station" }, true);
   }
 
-  /** Writes rows of `[class, text]` beside one of these points, and returns their box if it can. */
-  write(texts, points, gapPx, attributes) {
+  /** Writes rows of `[class, text]` at the first spot with room, and returns their box, or null. */
+  write(texts, candidates, attributes, mayHideLines) {
     const widest = Math.min(WIDEST_EM * this.em, 0.45 * this.camera.width);
     const rows = texts.flatMap(([kind, text]) => wrapped(text, widest).map((row) => [kind, row]));
     const width = Math.max(...rows.map(([, row]) => widthOf(row))) + 2 * PADDING_PX;
     const height = rows.length * ROW_EM * this.em + PADDING_PX;
-    const start = (px, side, size) => Math.round(px + side * gapPx + ((side - 1) * size) / 2);
-    const free = points.flatMap(([x, y]) => SIDES.map(([sideX, sideY]) => {
-      const [left, top] = [start(x, sideX, width), start(y, sideY, height)];
-      const leader = `M${x} ${y}l${sideX * gapPx} ${sideY * gapPx}`;
-      return { left, top, right: left + width, bottom: top + height, leader };
-    })).filter((each) => within(each, this.screen) && this.isFree(each));
-    const box = free.find((each) => !this.wires.some((point) => holds(each, point))) ?? free[0];
+    const free = candidates.map(({ from, to, side }) => {
+      const left = Math.round(to[0] + ((side[0] - 1) * width) / 2);
+      const top = Math.round(to[1] + ((side[1] - 1) * height) / 2);
+      return { left, top, right: left + width, bottom: top + height, leader: `M${from}L${to}` };
+    }).filter((each) => within(each, this.screen) && this.isFree(each));
+    const clear = free.find((each) => !this.wires.some((point) => holds(each, point)));
+    const box = clear ?? (mayHideLines && free[0]);
     if (!box) return null;
     this.taken.push(box);
     this.elements.push(h("svg", { ...attributes, x: box.left, y: box.top },
@@ -186,6 +189,11 @@ function windText({ wind_speed_ms: speed, lost, modelled }) {
     lost && t("map.lost"),
   ].filter(Boolean).join(" · ") || t("map.no_wind");
 }
+
+/** Where a label may stand: on each side of each point, the nearest first. */
+const spots = (points, gapsPx) =>
+  gapsPx.flatMap((gapPx) => points.flatMap((from) => SIDES.map((side) =>
+    ({ from, side, to: from.map((px, axis) => px + side[axis] * gapPx) }))));
 
 const widthOf = (text) => ruler.measureText(text).width;
 
