@@ -26,7 +26,7 @@ MIN_WIDTH, MARGIN, HEADING_HEIGHT = 10, 3, 64
 LEFT = Alignment(horizontal="left")
 
 COLUMNS = {
-    LINES: "line name voltage_kv static_rating_a method note",
+    LINES: "line name voltage_kv static_rating_a method route note",
     SECTIONS: "line section conductor stations latitude longitude azimuth_deg length_km "
     "elevation_m height_m terrain sheltered admissible_temperature_c clearance_temperature_c "
     "sensor note",
