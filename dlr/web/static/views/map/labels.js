@@ -6,7 +6,7 @@ import { fieldValue, number, plain } from "../../format.js";
 import { t } from "../../texts.js";
 import { lineName } from "../../widgets/line-parts.js";
 import { symbol } from "../../widgets/severity.js";
-import { overlap, towards, within } from "./places.js";
+import { between, clipped, overlap, towards, within } from "./places.js";
 import { circle, isInTrouble, RING_PX, samples } from "./strokes.js";
 
 /** With more lines in view, only the few most urgent are named. */
@@ -38,7 +38,7 @@ export class Labels {
   elements = [];
   /** The boxes of the lines' names, each with its `line`. */
   names = [];
-  /** The boxes that no label may cover, and the points of lines that one should not. */
+  /** The boxes that no label may cover, and the points of lines and leaders that one should not. */
   taken = [];
   wires = [];
 
@@ -84,6 +84,12 @@ export class Labels {
     return !this.taken.some((other) => overlap(box, other));
   }
 
+  /** A leader that crossed another mark would seem to name that one. */
+  canLead({ from, to }) {
+    return holds(this.screen, to)
+      && !this.taken.some((other) => !holds(other, from) && clipped(from, to, other));
+  }
+
   alarmSymbol(line) {
     const [at] = this.anchors(line);
     if (!at || !this.isFree(square(at, 4))) return;
@@ -105,7 +111,8 @@ export class Labels {
     const box = this.write(rows, spots(this.anchors(line), gapsPx), attributes, isInTrouble(line));
     if (!box) return;
     this.names.push({ ...box, line });
-    this.elements.unshift(h("path.leader", { d: box.leader }));
+    this.wires.push(...[0.2, 0.4, 0.6, 0.8].map((share) => between(box.from, box.to, share)));
+    this.elements.unshift(h("path.leader", { d: `M${box.from}L${box.to}` }));
   }
 
   pointOf({ point, by_section: bySection }) {
@@ -136,10 +143,12 @@ export class Labels {
     const width = Math.max(...rows.map(([, row]) => widthOf(row))) + 2 * PADDING_PX;
     const height = rows.length * ROW_EM * this.em + PADDING_PX;
     const free = candidates.map(({ from, to, side }) => {
-      const left = Math.round(to[0] + ((side[0] - 1) * width) / 2);
+      const wanted = Math.round(to[0] + ((side[0] - 1) * width) / 2);
+      // Above or below its point, a label can slide along to stay on the screen.
+      const left = side[1] ? Math.max(1, Math.min(wanted, this.screen.right - width - 1)) : wanted;
       const top = Math.round(to[1] + ((side[1] - 1) * height) / 2);
-      return { left, top, right: left + width, bottom: top + height, leader: `M${from}L${to}` };
-    }).filter((each) => within(each, this.screen) && this.isFree(each));
+      return { left, top, right: left + width, bottom: top + height, from, to };
+    }).filter((each) => within(each, this.screen) && this.isFree(each) && this.canLead(each));
     const clear = free.find((each) => !this.wires.some((point) => holds(each, point)));
     const box = clear ?? (mayHideLines && free[0]);
     if (!box) return null;
