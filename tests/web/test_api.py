@@ -10,12 +10,15 @@ from dlr.io.influxdb.sink import SinkStatus
 from dlr.io.mqtt.ratings import rating_messages
 from dlr.rating.fields import equipment_fields, line_fields, section_fields
 from dlr.web.api import alarms, journal, models, status
+from dlr.web.api.map import MapLayout, MapState
 from tests.support.grids import line, section
 from tests.web.rig import DARK_BREEZE, TOKEN
 
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
 CT = {"name": "CT-1", "kind": "current_transformer", "admissible_a": 800, "emergency_a": 960}
 ANSWERS = {
+    "map": MapState,
+    "map/layout": MapLayout,
     "status": status.Status,
     "lines": models.LineList,
     "lines/L1": models.LineDetail,

@@ -46,7 +46,7 @@ class LinePlace(BaseModel):
     id: str
     name: str | None = None
     voltage_kv: float | None = None
-    route: list[list[tuple[float, float]]] = Field(description="Pieces of [longitude, latitude]")
+    route: list[list[list[float]]] = Field(description="Pieces of [longitude, latitude]")
     sections: list[SectionPlace]
 
 
