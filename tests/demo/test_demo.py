@@ -115,7 +115,7 @@ def test_the_demos_page_says_simulated_shows_a_forecast_and_acknowledges():
                 expect(page.get_by_text("Simulated data")).to_be_visible()
                 expect(page.locator(".forecast")).to_contain_text(re.compile("covers 7[34] of 241"))
                 alarm = page.locator("tr[data-kind=overload]")
-                alarm.get_by_role("button").click()
+                alarm.get_by_role("button", name="Acknowledge").click()
                 page.get_by_role("dialog").get_by_role("button", name="Acknowledge").click()
                 expect(alarm).to_contain_text("Acknowledged")
         finally:
