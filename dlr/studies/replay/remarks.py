@@ -32,6 +32,8 @@ def warnings(settings: Settings, history: History, words: Wording) -> Iterator[s
         yield words.text("warnings.thin_air", elevation=words.whole(THIN_AIR_FROM_M))
     yield from _unmeasured_warnings(settings, history, words)
     used = {id_ for line in settings.lines for each in line.sections for id_ in each.stations}
+    if modelled := [each.id for each in settings.stations if each.modelled and each.id in used]:
+        yield words.text("warnings.modelled", names=words.names("station", modelled))
     stations = [each for each in history.stations if each.id in used]
     yield from _coverage_warnings(history, stations, words)
     if history.has_currents:

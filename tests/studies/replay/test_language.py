@@ -42,6 +42,9 @@ def histories(replay):
     calm = every(3600, 3, air_temperature_c=55, wind_speed_ms=0)
     yield (calm, None, "--hold-rows"), {"fallback": {"air_temperature_c": [40] * 6 + [30] * 6}}
     yield (every(30, 4, **DARK),), {"stations": [{"id": "north", "max_age_s": 10}]}
+    modelled = [{"id": "north", "latitude": 55.7, "longitude": 37.6, "modelled": True}]
+    model = {"url": "http://127.0.0.1:9/v1/forecast"}
+    yield (every(60, 2, **DARK),), {"stations": modelled, "weather_model": model}
     year = every(60, 2, **DARK) + every(60, 1, 360 * 86_400, **DARK)
     yield (year,), {"lines": [line(static_rating_a=100)]}
 

@@ -12,3 +12,4 @@ def test_a_modelled_stations_file_stands_for_the_model(replay):
     rows = replay.rows("sections.csv")
     seen = [(each["quality"], each["air_temperature_c"], each["wind_speed_ms"]) for each in rows]
     assert (seen[0], seen[-1]) == (("modelled", 27, 0), ("fallback", 40, 0))
+    assert "taken as a model's, not as measured, for station 'north'" in replay.report()
