@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dlr.alarms import rules
-from dlr.rating import readings, tick, wind
+from dlr.rating import readings, temperature, tick, wind
 from dlr.service import grid
 from dlr.telemetry import ammeter, currents, leaps, memory, phases, weather_sensors, wind_sensors
 from tests.support.true_wire.linked_sensors import LinkedSensors
@@ -92,7 +92,7 @@ REMOVALS = {
         "looks safer",
     ),
     "the wind as it comes": (
-        [(tick, "RECENT", readings.MEAN), (tick, "EARLIER", readings.MEAN)],
+        [(temperature, "RECENT", readings.MEAN), (temperature, "EARLIER", readings.MEAN)],
         None,
         "hotter than shown",
     ),
