@@ -34,14 +34,14 @@ def read_route(
     """The file's lines that have one of these names; if none has, all its lines, or its points."""
     try:
         file = TableFile(Path(path), MAX_BYTES)
-        return _route(_drawing(file, options or ReadOptions()), names)
+        return route_in(read_drawing(file, options or ReadOptions()), names)
     except OSError as error:
         raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
     except RouteError as error:
         raise InputError(Fault("", str(error), str(path))) from None
 
 
-def _drawing(file: TableFile, options: ReadOptions) -> Drawing:
+def read_drawing(file: TableFile, options: ReadOptions) -> Drawing:
     content = file.path.read_bytes()
     if content.startswith(ZIP_SIGNATURE):
         if (document := kml_within(file.path)) is not None:
@@ -55,11 +55,11 @@ def _drawing(file: TableFile, options: ReadOptions) -> Drawing:
     return read_geojson(text) if start in ("{", "[") else read_towers(file, options)
 
 
-def _route(drawing: Drawing, names: Collection[str]) -> Route:
+def route_in(drawing: Drawing, names: Collection[str]) -> Route:
     lines = drawing.lines or [Shape((), in_order(drawing.towers))]
-    wanted = {_key(name): name for name in names}
-    found = {_key(name) for line in lines for name in line.names} & wanted.keys()
-    chosen = [line for line in lines if not found or found.intersection(map(_key, line.names))]
+    wanted = {name_key(name): name for name in names}
+    found = {name_key(name) for line in lines for name in line.names} & wanted.keys()
+    chosen = [line for line in lines if not found or found.intersection(map(name_key, line.names))]
     paths = [line.points for line in chosen if len({point[:2] for point in line.points}) > 1]
     if not paths:
         raise RouteError("has no route; expected a line, or two or more towers in their order")
@@ -72,5 +72,5 @@ def _route(drawing: Drawing, names: Collection[str]) -> Route:
     )
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     return composed(name).strip().casefold()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dlr.base.errors import Fault, InputError
 from dlr.routes.drawing import MAX_BYTES, Drawing, RouteError, Shape
-from dlr.routes.files import Route, _drawing, _key, _route
+from dlr.routes.files import Route, name_key, read_drawing, route_in
 from dlr.tables import ReadOptions
 from dlr.tables.source import TableFile
 
@@ -19,29 +19,29 @@ class Network:
     def __init__(self, path: Path) -> None:
         self._path = path
         with self._as_input_errors():
-            self._drawing = _drawing(TableFile(path, MAX_BYTES), ReadOptions())
+            self._drawing = read_drawing(TableFile(path, MAX_BYTES), ReadOptions())
         self._named: dict[str, list[Shape]] = defaultdict(list)
         for shape in self._drawing.lines:
-            for key in set(map(_key, shape.names)):
+            for key in set(map(name_key, shape.names)):
                 self._named[key].append(shape)
 
     def has(self, name: str) -> bool:
-        return _key(name) in self._named
+        return name_key(name) in self._named
 
     def is_one_of_several(self, name: str) -> bool:
         """Whether some of the file's lines have this name, and others do not."""
-        return self.has(name) and len(self._named[_key(name)]) < len(self._drawing.lines)
+        return self.has(name) and len(self._named[name_key(name)]) < len(self._drawing.lines)
 
     def route(self, names: Sequence[str]) -> Route:
         """The lines with the first of these names that the file has; with none, all that it has."""
         with self._as_input_errors():
             if (name := next(filter(self.has, names), None)) is None:
                 return self._whole
-            return _route(Drawing(self._drawing.format, self._named[_key(name)]), [name])
+            return route_in(Drawing(self._drawing.format, self._named[name_key(name)]), [name])
 
     @cached_property
     def _whole(self) -> Route:
-        return _route(self._drawing, ())
+        return route_in(self._drawing, ())
 
     @contextmanager
     def _as_input_errors(self) -> Iterator[None]:
