@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self, TypeAlias
 
 from dlr.alarms.rules import RULE_OF, Severity
+from dlr.alarms.worded import Text, in_language
 from dlr.base.times import iso_time
 
 if TYPE_CHECKING:
@@ -43,14 +44,14 @@ class Alarm:
     kind: Kind
     state: State
     severity: Severity
-    message: str
+    message: Text
     raised_s: float
     acknowledged_by: str | None = None
     acknowledged_s: float | None = None
     losses: tuple[str, ...] = ()
     """The quantities or the sensors' sections that it was raised for; a further one is news."""
     line_name: str | None = None
-    cause: str | None = None
+    cause: Text | None = None
     cause_holds_to_a: float | None = None
     """Of a load alarm: above this current it would stand without its cause."""
     cleared_s: float | None = None
@@ -62,6 +63,8 @@ class Alarm:
     """What this change was, if `state` does not say."""
     user: str | None = None
     """Who made this change."""
+    raised_message: Text | None = None
+    """What it said while it stood, if it cleared before anyone acknowledged it."""
 
     @property
     def key(self) -> Key:
@@ -87,8 +90,11 @@ class Alarm:
     def changed(self, time_s: float, action: Event | None = None, user: str | None = None) -> Self:
         return replace(self, time_s=time_s, action=action, user=user)
 
-    def payload(self) -> dict[str, str]:
-        """The alarm as it goes to the API, MQTT and the webhook, without what is unknown."""
+    def payload(self, language: str | None = None) -> dict[str, str]:
+        """The alarm as it goes to the API, MQTT and the webhook, without what is unknown.
+
+        Its texts are in the language of that code, or else in the one that was then configured.
+        """
         shelf = self.shelf
         fields = {
             "time": iso_time(self.time_s),
@@ -109,8 +115,11 @@ class Alarm:
             "shelved_until": iso_time(shelf.until_s) if shelf else None,
             "shelved_by": shelf.user if shelf else None,
             "shelve_reason": shelf.reason if shelf else None,
+            "raised_message": self.raised_message,
         }
-        return {name: value for name, value in fields.items() if value is not None}
+        return {
+            name: in_language(text, language) for name, text in fields.items() if text is not None
+        }
 
 
 class Target(NamedTuple):

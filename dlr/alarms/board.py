@@ -43,6 +43,7 @@ class AlarmBoard:
     def clear(self, key: Key, time_s: float, message: str) -> Alarm:
         alarm = self._alarms[key].changed(time_s)
         unseen = alarm.state == "active"
+        alarm = replace(alarm, raised_message=alarm.message if unseen else None)
         return self.put(
             replace(alarm, state="cleared", message=message, cleared_s=time_s, unseen=unseen)
         )

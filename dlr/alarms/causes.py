@@ -8,6 +8,7 @@ import numpy as np
 from dlr.alarms.alarm import Alarm
 from dlr.alarms.messages import Wording
 from dlr.alarms.rules import PHASE, RULES, Situation
+from dlr.alarms.worded import Worded
 from dlr.base.quantities import CURRENT, FLAGS, HISTORY
 from dlr.rating.fleet import Fleet
 from dlr.settings import Settings
@@ -103,7 +104,7 @@ class Causes:
             sentences.append(self._wording.link_cause(links))
         if others := [id_ for id_, own in links_by_id.items() if not own]:
             sentences.append(self._wording.cause(others))
-        return " ".join(sentences)
+        return Worded.joined(sentences)
 
     def _find_lines_of(self, lost: Bools) -> None:
         fleet, links = self._fleet, self._fleet.links

@@ -3,10 +3,12 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Collection
+from functools import partial
 
 import numpy as np
 
 from dlr.alarms.rules import RULE_OF, Situation
+from dlr.alarms.worded import Worded, languages
 from dlr.base.logs import Throttle
 from dlr.base.quantities import CURRENT, FLAGS, HISTORY
 from dlr.rating.fields import DECIMALS
@@ -18,10 +20,11 @@ logger = logging.getLogger(__name__)
 
 
 class Wording:
-    """Words alarms in one language. An alarm matters more than its words, so nothing raises."""
+    """Words alarms, first in `say`. An alarm matters more than its words, so nothing raises."""
 
     def __init__(self, say: Language, fleet: Fleet) -> None:
-        self._say, self._throttle = say, Throttle(logger)
+        self._languages = [say, *(each for each in languages().values() if each.code != say.code)]
+        self._throttle = Throttle(logger)
         lines = fleet.lines.configured
         names = {line.id: name for line in lines if (name := " ".join((line.name or "").split()))}
         uses = Counter(names.values())
@@ -31,41 +34,53 @@ class Wording:
         }
         """By id, of the lines that have a name. One that two lines share is followed by the id."""
 
-    def of_line(self, now: Situation, kind: str, row: int, *, raised: bool) -> str:
+    def of_line(self, now: Situation, kind: str, row: int, *, raised: bool) -> Worded:
         line_id = now.thresholds.fleet.lines.ids[row]
         name = self.line_names.get(line_id, line_id)
-        figures = Figures(self._say, now, kind, row, name)
-        return self._or_plain(lambda: figures.message(raised=raised), name, kind, raised=raised)
 
-    def of_broker(self, *, raised: bool) -> str:
+        def word(say: Language) -> str:
+            return Figures(say, now, kind, row, name).message(raised=raised)
+
+        return self._or_plain(word, name, kind, raised=raised)
+
+    def of_broker(self, *, raised: bool) -> Worded:
         key = "alarms.broker_lost.raised" if raised else "alarms.broker_lost.cleared"
-        return self._or_plain(lambda: self._say(key), "MQTT", "broker_lost", raised=raised)
+        return self._or_plain(lambda say: say(key), "MQTT", "broker_lost", raised=raised)
 
-    def of_removed_line(self, name: str, kind: str) -> str:
+    def of_removed_line(self, name: str, kind: str) -> Worded:
         key = "alarms.line_removed"
-        return self._or_plain(lambda: self._say(key, line=name), name, kind, raised=False)
+        return self._or_plain(lambda say: say(key, line=name), name, kind, raised=False)
 
-    def cause(self, station_ids: Collection[str]) -> str:
+    def cause(self, station_ids: Collection[str]) -> Worded:
         ids = ", ".join(sorted(station_ids))
         key = "alarms.cause.station" if len(station_ids) == 1 else "alarms.cause.stations"
-        return self._attempt(lambda: self._say(key, station=ids, stations=ids), key) or ids
+        return self._cause(key, ids, station=ids, stations=ids)
 
-    def model_cause(self) -> str:
-        key = "alarms.cause.model"
-        return self._attempt(lambda: self._say(key), key) or "weather_model"
+    def model_cause(self) -> Worded:
+        return self._cause("alarms.cause.model", "weather_model")
 
-    def link_cause(self, link_ids: Collection[str]) -> str:
+    def link_cause(self, link_ids: Collection[str]) -> Worded:
         ids = ", ".join(sorted(link_ids))
         key = "alarms.cause_link.one" if len(link_ids) == 1 else "alarms.cause_link.several"
-        return self._attempt(lambda: self._say(key, links=ids), key) or ids
+        return self._cause(key, ids, links=ids)
 
-    def _or_plain(self, word: Callable[[], str], line: str, kind: str, *, raised: bool) -> str:
+    def _cause(self, key: str, plain: str, **values: str) -> Worded:
+        return self._in_all(lambda say: self._attempt(partial(say, key, **values), key) or plain)
+
+    def _or_plain(
+        self, word: Callable[[Language], str], line: str, kind: str, *, raised: bool
+    ) -> Worded:
         key = "alarms.plain_raised" if raised else "alarms.plain_cleared"
-        return (
-            self._attempt(word, kind)
-            or self._attempt(lambda: self._say(key, line=line, kind=kind), key)
-            or language()(key, line=line, kind=kind)
+        return self._in_all(
+            lambda say: (
+                self._attempt(partial(word, say), kind)
+                or self._attempt(partial(say, key, line=line, kind=kind), key)
+                or language()(key, line=line, kind=kind)
+            )
         )
+
+    def _in_all(self, word: Callable[[Language], str]) -> Worded:
+        return Worded({say.code: word(say) for say in self._languages})
 
     def _attempt(self, word: Callable[[], str], subject: str) -> str | None:
         try:

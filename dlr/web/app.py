@@ -2,7 +2,7 @@
 
 from importlib.metadata import version
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, HTTPException, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.datastructures import MutableHeaders
@@ -11,7 +11,12 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from dlr.rating.ratings import Snapshot
 from dlr.web.api import access, alarm_actions, alarms, journal, lines, status
 from dlr.web.api import map as map_routes
-from dlr.web.api.answers import described_faults, error_responses
+from dlr.web.api.answers import (
+    described_faults,
+    error_responses,
+    language_parameter,
+    readers_language,
+)
 from dlr.web.api.ignored import IgnoredParameters
 from dlr.web.health import health_routes
 from dlr.web.history import History
@@ -42,7 +47,10 @@ class WebApp:
             summary="Dynamic ratings of overhead lines. Units are in the names; times are UTC.",
             version=version("dlr"),
             generate_unique_id_function=lambda route: route.name,
-            exception_handlers={RequestValidationError: _refuse_bad_request},
+            exception_handlers={
+                RequestValidationError: _refuse_bad_request,
+                HTTPException: _refuse,
+            },
             # These two pages would load their scripts from the internet.
             docs_url=None,
             redoc_url=None,
@@ -55,6 +63,7 @@ class WebApp:
             app.include_router(
                 routes.router,
                 prefix=API_PREFIX,
+                dependencies=[Depends(language_parameter)],
                 responses=error_responses({422: "A bad parameter"}),
             )
         app.include_router(health_routes(view.health))
@@ -68,9 +77,14 @@ class WebApp:
         self._metrics.tick_seconds.observe(tick_seconds)
 
 
+async def _refuse(request: Request, error: HTTPException) -> Response:
+    detail = readers_language(request).translated(error.detail)
+    return JSONResponse({"detail": detail}, error.status_code, error.headers)
+
+
 async def _refuse_bad_request(request: Request, error: RequestValidationError) -> Response:
     """Answers a bad parameter with a sentence in `detail`, as every other error does."""
-    detail = described_faults(request.app.state.view.settings, error.errors())
+    detail = described_faults(readers_language(request), error.errors())
     return JSONResponse({"detail": detail}, 422)
 
 

@@ -10,7 +10,7 @@ import pytest
 from tests.support.browser import expect, open_page
 from tests.support.grids import line
 from tests.web.region import DEAD_STATION, DESK, DESK_TOKEN, OVERLOADED, night, region, with_desk
-from tests.web.rig import TOKEN
+from tests.web.rig import DARK_BREEZE, TOKEN
 
 RECORD_TONES = """
   window.tones = [];
@@ -59,6 +59,7 @@ def test_a_flood_is_a_row_for_each_cause_and_line_and_is_acknowledged_at_once(ba
         confirm(page, Token=DESK_TOKEN)
         expect(page).to_have_title("(3) Line ratings")
         expect(page.locator("#user")).to_contain_text(f"Signed in as {DESK}")
+        expect(page.locator(".alarms .scroll")).to_be_focused()
 
         page.get_by_role("link", name="Journal").click()
         expect(page.locator("td.event").first).to_have_text(f"Acknowledged · {DESK} · <b>crew sent")
@@ -207,3 +208,29 @@ def test_the_keyboard_reaches_the_alarms_in_a_few_presses(bad_night, browser):
         night(bad_night, L1=1050, L7=2000)
         expect(rows(page).nth(1)).to_contain_text(OVERLOADED)
         expect(button).to_be_focused()
+
+
+def test_two_desks_share_a_station_that_hides_one_overload(serve, browser):
+    rig = serve(**region(4, on_dead_station=4))
+    with_desk(rig)
+    rig.send(f"weather/{DEAD_STATION}", DARK_BREEZE)
+    night(rig)
+    night(rig, after_s=1000)
+    night(rig, L1=700), night(rig, L1=700)
+    with open_page(browser, f"{rig.url}/#/") as page:
+        expect(page.locator(".alarms td.name")).to_have_text(
+            f"{OVERLOADED}with this cause: 4 lines"
+        )
+        over_table, over_static = (
+            page.locator(".lines tbody tr").first.locator("td.minor").all()[1:3]
+        )
+        expect(over_table).to_have_text("–")
+        expect(over_static).to_contain_text("%")
+
+        page.goto(f"{rig.url}/#/alarms")
+        page.get_by_role("searchbox").fill("озерная северная - промышленная I")
+        expect(page.locator(".alarms td.name")).to_have_text(OVERLOADED.replace("II", "I"))
+        page.get_by_role("button", name="Acknowledge all").click()
+        rig.http.post("alarms/L0/telemetry_lost/ack", headers={"Authorization": f"Bearer {TOKEN}"})
+        confirm(page, Token=DESK_TOKEN, Comment="crew sent")
+        expect(page.get_by_role("dialog")).to_contain_text("your comment is not recorded")

@@ -63,6 +63,7 @@ def test_numbers_follow_the_chosen_language_and_times_the_configured_zone(serve,
         page.get_by_label("Язык").select_option(label="English")
         expect(figures).to_contain_text("Current1,050 A")
         expect(raised).to_have_text(f"{local:%Y-%m-%d %H:%M:%S}")
+        expect(page.locator(".alarms td.prose")).to_contain_text("limit of 90.0 °C")
         # The choice outlives the reload that a change of zone brings.
         rig.settings = rig.settings.model_copy(update={"timezone": "UTC"})
         expect(page.locator("#pulse")).to_have_text(re.compile("^Live .* UTC$"))

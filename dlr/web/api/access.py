@@ -78,20 +78,20 @@ class Gate:
     def admit(self, settings: Settings, address: str, token: str) -> Caller:
         """Raises the refusal, if any."""
         if not settings.http.has_tokens:
-            raise page_error(settings, 403, "page.error.no_token_set")
+            raise page_error(403, "page.error.no_token_set")
         caller = _owner(settings.http, token)
         # A guess must not learn that it is right, and a stray script must not lock out a desk
         # that is at work behind the same proxy.
         if (address, caller) not in self._admitted:
-            _wait_for(self._wrong_tokens, address, settings, "too_many_wrong_tokens")
+            _wait_for(self._wrong_tokens, address, "too_many_wrong_tokens")
         if caller is None:
             if token:
                 self._wrong_tokens.count(address)
                 self._throttle.warn(address, f"A wrong API token came from {address[:64]!r}")
             challenge = {"WWW-Authenticate": "Bearer"}
-            raise page_error(settings, 401, "page.error.wrong_token", challenge)
+            raise page_error(401, "page.error.wrong_token", challenge)
         self._remember(address, caller)
-        _wait_for(self._changes, caller, settings, "too_many_changes")
+        _wait_for(self._changes, caller, "too_many_changes")
         self._changes.count(caller)
         return caller
 
@@ -113,9 +113,9 @@ def _owner(http: Http, token: str) -> Caller | None:
     return owners[0] if owners else None
 
 
-def _wait_for(limit: RateLimit, key: Hashable, settings: Settings, text: str) -> None:
+def _wait_for(limit: RateLimit, key: Hashable, text: str) -> None:
     if seconds := math.ceil(limit.wait_s(key)):
-        raise refusal(settings, 429, text, {"Retry-After": str(seconds)}, seconds=seconds)
+        raise refusal(429, text, {"Retry-After": str(seconds)}, seconds=seconds)
 
 
 _bearer = HTTPBearer(auto_error=False, description="A token of `http.users`, or `http.token`")

@@ -10,9 +10,12 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, Field, Validation
 from dlr import alarms
 from dlr.alarms.alarm import Target
 from dlr.settings.base import MAX_ID_LENGTH
+from dlr.texts import Language
 from dlr.web.api.access import TOKEN_ERRORS, Admitted, Caller
 from dlr.web.api.alarms import Alarm
 from dlr.web.api.answers import (
+    Record,
+    Say,
     View,
     described_faults,
     error_responses,
@@ -20,6 +23,7 @@ from dlr.web.api.answers import (
     page_error,
     refusal,
 )
+from dlr.web.api.ignored import reported
 from dlr.web.server import MAX_BODY_BYTES
 from dlr.web.view import ServiceView
 
@@ -38,7 +42,7 @@ Name = Annotated[str | None, Field(max_length=100), AfterValidator(_on_one_line)
 Remark = Annotated[str | None, Field(max_length=500), AfterValidator(_on_one_line)]
 
 
-class Action(BaseModel):
+class Action(BaseModel, extra="allow"):
     EXAMPLE: ClassVar[str]
 
     by: Name = Field(default=None, description="Who acts; counts only with the shared token")
@@ -89,6 +93,10 @@ class ShelvingOfMany(Shelving):
 class Outcome(BaseModel):
     alarms: list[Alarm]
     not_found: list[AlarmName]
+    already_acknowledged: list[AlarmName] | None = Field(
+        default=None, description="Those of `alarms` that keep an earlier acknowledgement"
+    )
+    ignored_keys: list[str] | None = Field(default=None, description="Unknown keys of the body")
 
 
 ActionT = TypeVar("ActionT", bound=Action)
@@ -97,19 +105,17 @@ ActionT = TypeVar("ActionT", bound=Action)
 def _body(model: type[ActionT], max_bytes: int) -> Any:
     """Reads the body once the token is checked. FastAPI would read one of any size before."""
 
-    async def read(request: Request, view: View, _caller: Admitted) -> ActionT:
+    async def read(request: Request, say: Say, _caller: Admitted) -> ActionT:
         body = bytearray()
         async for chunk in request.stream():
             body += chunk
             if len(body) > max_bytes:
-                raise refusal(view.settings, 413, "too_large", bytes=max_bytes)
+                raise refusal(413, "too_large", bytes=max_bytes)
         try:
             return model.model_validate_json(body or b"{}")
         except ValidationError as error:
-            fault = described_faults(view.settings, error.errors(include_input=False))
-            raise refusal(
-                view.settings, 422, "bad_body", example=model.EXAMPLE, fault=fault
-            ) from None
+            fault = described_faults(say, error.errors(include_input=False))
+            raise refusal(422, "bad_body", example=model.EXAMPLE, fault=fault) from None
 
     return Depends(read)
 
@@ -132,23 +138,30 @@ def acknowledge(
     line: str,
     kind: str,
     view: View,
+    say: Say,
     caller: Admitted,
     body: Annotated[Acknowledgement, _body(Acknowledgement, MAX_BODY_BYTES_FOR_ONE)],
 ) -> Response:
     """Acknowledge an alarm, even one that has cleared. A second time changes nothing."""
-    (alarm,) = _acknowledge(view, caller, body, [Target(line, kind)])
-    return _answer_for_one(view, line, kind, alarm)
+    (alarm,) = _acknowledge(view, caller, body, [Target(line, kind)], time.time())
+    return _answer_for_one(say, body, Target(line, kind), alarm)
 
 
 @router.post("/ack", **_described(AcknowledgementOfMany, Outcome))
 def acknowledge_many(
     view: View,
+    say: Say,
     caller: Admitted,
     body: Annotated[AcknowledgementOfMany, _body(AcknowledgementOfMany, MAX_BODY_BYTES)],
 ) -> Response:
     """Acknowledge many alarms at once. One that is not found does not hold up the rest."""
     targets = [each.target() for each in body.alarms]
-    return _answer_for_many(targets, _acknowledge(view, caller, body, targets))
+    now_s = time.time()
+    found = _acknowledge(view, caller, body, targets, now_s)
+    answer = _outcome(say, body, targets, found)
+    if earlier := [alarm for alarm in found if alarm and alarm.acknowledged_s != now_s]:
+        answer["already_acknowledged"] = _names(earlier)
+    return json_response(answer)
 
 
 @router.post("/{line}/{kind}/shelve", **_described(Shelving, Alarm))
@@ -156,54 +169,68 @@ def shelve(
     line: str,
     kind: str,
     view: View,
+    say: Say,
     caller: Admitted,
     body: Annotated[Shelving, _body(Shelving, MAX_BODY_BYTES_FOR_ONE)],
 ) -> Response:
     """Take an alarm off the page's list for a time. It stays in the journal, MQTT and InfluxDB."""
     (alarm,) = _shelve(view, caller, body, [Target(line, kind)])
-    return _answer_for_one(view, line, kind, alarm)
+    return _answer_for_one(say, body, Target(line, kind), alarm)
 
 
 @router.post("/shelve", **_described(ShelvingOfMany, Outcome))
 def shelve_many(
     view: View,
+    say: Say,
     caller: Admitted,
     body: Annotated[ShelvingOfMany, _body(ShelvingOfMany, MAX_BODY_BYTES)],
 ) -> Response:
     """Shelve many alarms at once."""
     targets = [each.target() for each in body.alarms]
-    return _answer_for_many(targets, _shelve(view, caller, body, targets))
+    return json_response(_outcome(say, body, targets, _shelve(view, caller, body, targets)))
 
 
 def _acknowledge(
-    view: ServiceView, caller: Caller, body: Acknowledgement, targets: Sequence[Target]
+    view: ServiceView,
+    caller: Caller,
+    body: Acknowledgement,
+    targets: Sequence[Target],
+    now_s: float,
 ) -> list[alarms.Alarm | None]:
     user = caller.recorded_as(body.by, view.settings.http)
-    return view.alarms.acknowledge(targets, time.time(), user, body.comment)
+    return view.alarms.acknowledge(targets, now_s, user, body.comment)
 
 
 def _shelve(
     view: ServiceView, caller: Caller, body: Shelving, targets: Sequence[Target]
 ) -> list[alarms.Alarm | None]:
     if body.minutes and not body.reason:
-        raise refusal(view.settings, 422, "no_reason")
+        raise refusal(422, "no_reason")
     user = caller.recorded_as(body.by, view.settings.http)
     return view.alarms.shelve(targets, time.time(), user, body.minutes, body.reason or "")
 
 
 def _answer_for_one(
-    view: ServiceView, line: str, kind: str, alarm: alarms.Alarm | None
+    say: Language, body: Action, target: Target, alarm: alarms.Alarm | None
 ) -> Response:
     if alarm is None:
-        raise page_error(view.settings, 404, "page.error.no_such_alarm", line=line, kind=kind)
-    return json_response(alarm.payload())
+        raise page_error(404, "page.error.no_such_alarm", line=target.line, kind=target.kind)
+    return json_response(_ignored_keys(body) | alarm.payload(say.code))
 
 
-def _answer_for_many(targets: Sequence[Target], found: Sequence[alarms.Alarm | None]) -> Response:
+def _outcome(
+    say: Language, body: Action, targets: Sequence[Target], found: Sequence[alarms.Alarm | None]
+) -> Record:
     missing = [target for target, alarm in zip(targets, found, strict=True) if alarm is None]
-    return json_response(
-        {
-            "alarms": [alarm.payload() for alarm in found if alarm],
-            "not_found": [{"line": target.line, "kind": target.kind} for target in missing],
-        }
-    )
+    return _ignored_keys(body) | {
+        "alarms": [alarm.payload(say.code) for alarm in found if alarm],
+        "not_found": _names(missing),
+    }
+
+
+def _ignored_keys(body: Action) -> Record:
+    return {"ignored_keys": reported(list(body.model_extra))} if body.model_extra else {}
+
+
+def _names(these: Sequence[Target | alarms.Alarm]) -> list[Record]:
+    return [{"line": each.line, "kind": each.kind} for each in these]

@@ -9,8 +9,10 @@ from pydantic import Field
 
 from dlr import alarms
 from dlr.alarms import Event, Kind, Severity
-from dlr.web.api.answers import Paging, Search, View, matches
+from dlr.alarms.worded import in_language
+from dlr.web.api.answers import Paging, Say, View
 from dlr.web.api.models import AlarmInBrief, Paged
+from dlr.web.api.search import Search, matches
 
 ListName: TypeAlias = Literal[
     "open", "unacknowledged", "shelved", "active", "acknowledged", "cleared"
@@ -28,6 +30,8 @@ STATE_MEANS = (
     "Left out: all that have not cleared. `open`: also those that cleared unacknowledged. "
     "With any value but `shelved`, the shelved are left out."
 )
+
+SEARCHED = ("line", "line_name", "message", "raised_message", "cause")
 
 Kinds = Annotated[list[Kind] | None, Query(description="May be repeated")]
 
@@ -50,6 +54,9 @@ class Alarm(AlarmInBrief):
     shelved_until: str | None = None
     shelved_by: str | None = None
     shelve_reason: str | None = None
+    raised_message: str | None = Field(
+        default=None, description="What it said while it stood, if it cleared unacknowledged"
+    )
 
 
 class AlarmList(Paged):
@@ -61,6 +68,7 @@ class AlarmList(Paged):
 def list_alarms(
     *,
     view: View,
+    say: Say,
     page: Paging,
     state: Annotated[ListName | None, Query(description=STATE_MEANS)] = None,
     line: str | None = None,
@@ -74,15 +82,16 @@ def list_alarms(
         alarm
         for alarm in filter(IS_IN_LIST[state], view.alarms.listed())
         if line in (None, alarm.line)
-        and cause in (None, alarm.cause)
+        and cause in (None, alarm.cause, in_language(alarm.cause or "", say.code) or None)
         and (not kind or alarm.kind in kind)
         and (not severity or alarm.severity in severity)
     ]
     if search:
-        chosen = list(compress(chosen, matches(search, [_words(alarm) for alarm in chosen])))
-    listed = [alarm.payload() for alarm in chosen[page.rows]]
+        words = (_words(alarm.payload(say.code)) for alarm in chosen)
+        chosen = list(compress(chosen, matches(search, words)))
+    listed = [alarm.payload(say.code) for alarm in chosen[page.rows]]
     return page.response(len(chosen), {"stale": not view.health().ticking, "alarms": listed})
 
 
-def _words(alarm: alarms.Alarm) -> str:
-    return " ".join(filter(None, (alarm.line, alarm.line_name, alarm.message, alarm.cause)))
+def _words(alarm: dict[str, str]) -> str:
+    return " ".join(alarm.get(name, "") for name in SEARCHED)

@@ -9,10 +9,10 @@ from urllib.parse import urlencode
 import orjson
 from fastapi import Depends, HTTPException, Query, Request, Response
 
+from dlr.alarms.worded import languages
 from dlr.base.times import iso_time
 from dlr.rating.ratings import Snapshot
-from dlr.settings import Settings
-from dlr.texts import language
+from dlr.texts import Language, Sentence, language
 from dlr.web.api.models import Problem
 from dlr.web.view import ServiceView
 
@@ -37,27 +37,22 @@ def error_responses(descriptions: dict[int, str]) -> dict[int | str, dict[str, A
 
 
 def page_error(
-    settings: Settings, status: int, key: str, headers: dict[str, str] | None = None, **names: str
+    status: int, key: str, headers: dict[str, str] | None = None, **names: str
 ) -> HTTPException:
-    """An error whose `detail` the page shows: a text in the configured language, names quoted."""
+    """An error whose `detail` the page shows, with the names quoted."""
     quoted = {placeholder: repr(name) for placeholder, name in names.items()}
-    return HTTPException(status, language(settings.language)(key, **quoted), headers)
+    return HTTPException(status, Sentence(key, **quoted), headers)
 
 
 def refusal(
-    settings: Settings,
-    status: int,
-    text: str,
-    headers: dict[str, str] | None = None,
-    **values: object,
+    status: int, text: str, headers: dict[str, str] | None = None, **values: object
 ) -> HTTPException:
-    """An error whose `detail` is one of the texts `refusals`, in the configured language."""
-    return HTTPException(status, language(settings.language)(f"refusals.{text}", **values), headers)
+    """An error whose `detail` is one of the texts `refusals`."""
+    return HTTPException(status, Sentence(f"refusals.{text}", **values), headers)
 
 
-def described_faults(settings: Settings, faults: Sequence[Mapping[str, Any]]) -> str:
+def described_faults(say: Language, faults: Sequence[Mapping[str, Any]]) -> str:
     """The first few of pydantic's errors, each as the value's name and what is expected."""
-    say = language(settings.language)
     texts = say.table("refusals.fault")
     sentences = []
     for fault in faults[:MAX_FAULTS_TOLD]:
@@ -87,6 +82,24 @@ async def _view(request: Request) -> ServiceView:
 View = Annotated[ServiceView, Depends(_view)]
 
 
+def readers_language(request: Request) -> Language:
+    """The one that the request names, if the service has it; else the configured one."""
+    asked = languages().get(request.query_params.get("language", ""))
+    return asked or language(request.app.state.view.settings.language)
+
+
+async def language_parameter(
+    request: Request,
+    _code: Annotated[
+        str, Query(alias="language", description="Of the sentences; by default the configured one")
+    ] = "",
+) -> Language:
+    return readers_language(request)
+
+
+Say = Annotated[Language, Depends(language_parameter)]
+
+
 @dataclass(frozen=True)
 class Tick:
     snapshot: Snapshot
@@ -95,12 +108,12 @@ class Tick:
 
     def row_of(self, line_id: str) -> int:
         if (row := self.snapshot.fleet.lines.row_of.get(line_id)) is None:
-            raise no_such_line(self.snapshot.settings, line_id)
+            raise no_such_line(line_id)
         return row
 
 
-def no_such_line(settings: Settings, line_id: str) -> HTTPException:
-    return page_error(settings, 404, "page.error.no_such_line", line=line_id)
+def no_such_line(line_id: str) -> HTTPException:
+    return page_error(404, "page.error.no_such_line", line=line_id)
 
 
 def latest_tick(view: ServiceView) -> Tick | None:
@@ -116,7 +129,7 @@ def latest_tick(view: ServiceView) -> Tick | None:
 def _required_tick(view: View) -> Tick:
     if (tick := latest_tick(view)) is None:
         retry = {"Retry-After": str(view.settings.interval_s)}
-        raise page_error(view.settings, 503, "page.error.no_ratings", retry)
+        raise page_error(503, "page.error.no_ratings", retry)
     return tick
 
 
@@ -154,9 +167,3 @@ class _Paging:
 
 
 Paging = Annotated[_Paging, Depends()]
-Search = Annotated[str, Query(max_length=200, description="Words that must all occur, in any case")]
-
-
-def matches(search: str, texts: list[str]) -> list[bool]:
-    words = search.casefold().split()
-    return [all(word in text for word in words) for text in map(str.casefold, texts)]

@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_REPORTED = 20
 MAX_NAME_LENGTH = 40
+OF_EVERY_ROUTE = {"language"}
 
 
 class IgnoredParameters:
@@ -46,8 +47,12 @@ class IgnoredParameters:
 def _ignored(scope: Scope) -> list[str]:
     if (route := scope.get("route")) is None:
         return []
-    known = _parameters_of(route.dependant)
-    unknown = [name for name in QueryParams(scope["query_string"]) if name not in known]
+    known = _parameters_of(route.dependant) | OF_EVERY_ROUTE
+    return reported([name for name in QueryParams(scope["query_string"]) if name not in known])
+
+
+def reported(unknown: list[str]) -> list[str]:
+    """As much of the unknown names as an answer repeats."""
     return [name[:MAX_NAME_LENGTH] for name in unknown[:MAX_REPORTED]]
 
 

@@ -21,7 +21,7 @@ from dlr.settings import Settings
 from dlr.tables.spreadsheet_text import defused
 from dlr.web.api.alarm_view import AlarmView
 from dlr.web.api.alarms import Alarm, Kinds
-from dlr.web.api.answers import View, json_response, link_header, refusal, url_with
+from dlr.web.api.answers import Say, View, json_response, link_header, refusal, url_with
 
 DEFAULT_ENTRIES = 100
 MAX_ENTRIES = 1000
@@ -29,9 +29,10 @@ MAX_ENTRIES = 1000
 COLUMNS = (
     *("id", "time", "line", "line_name", "kind", "severity", "event", "state", "user", "message"),
     *("cause", "raised_at", "cleared_at", "acknowledged_at", "acknowledged_by", "comment"),
-    *("shelved_until", "shelved_by", "shelve_reason"),
+    *("shelved_until", "shelved_by", "shelve_reason", "raised_message"),
 )
 TIME_COLUMNS = ("time", "raised_at", "cleared_at", "acknowledged_at", "shelved_until")
+DELIMITERS = {"comma": ",", "semicolon": ";"}
 CSV_HEADERS = {"Content-Disposition": 'attachment; filename="alarm-journal.csv"'}
 TIME_MEANS = "ISO 8601; without an offset, in the configured `timezone`"
 
@@ -51,6 +52,7 @@ class Journal(BaseModel):
 def get_journal(
     *,
     view: View,
+    say: Say,
     request: Request,
     line: str | None = None,
     kind: Kinds = None,
@@ -61,20 +63,23 @@ def get_journal(
         int | None, Query(ge=1, le=MAX_ENTRIES, description="Left out: 100, or as CSV all")
     ] = None,
     format_: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
+    delimiter: Annotated[Literal["comma", "semicolon"], Query(description="Of CSV")] = "comma",
 ) -> Response:
     """Every change of an alarm, the newest first."""
     settings = view.settings
     since_s = _time_s(settings, "since", since) if since else -math.inf
     until_s = _time_s(settings, "until", until) if until else math.inf
+    if since_s > until_s:
+        raise refusal(422, "reversed_range")
     selection = Selection(line, kind or (), since_s, until_s, before_id)
     if format_ == "csv":
         batches = [view.alarms.journal(selection, limit)] if limit else _all(view.alarms, selection)
-        content = _csv(batches, ZoneInfo(settings.timezone))
+        content = _csv(batches, ZoneInfo(settings.timezone), say.code, DELIMITERS[delimiter])
         return StreamingResponse(content, media_type="text/csv", headers=CSV_HEADERS)
     limit = limit or DEFAULT_ENTRIES
     found = view.alarms.journal(selection, limit + 1)
     next_url = url_with(request, before_id=found[limit - 1].id) if len(found) > limit else None
-    entries = [{"id": entry.id, **entry.alarm.payload()} for entry in found[:limit]]
+    entries = [{"id": entry.id, **entry.alarm.payload(say.code)} for entry in found[:limit]]
     return json_response({"next": next_url, "entries": entries}, link_header(next_url))
 
 
@@ -85,7 +90,7 @@ def _time_s(settings: Settings, name: str, text: str) -> float:
         time = datetime.fromisoformat(text)
         return time.replace(tzinfo=time.tzinfo or ZoneInfo(settings.timezone)).timestamp()
     except ValueError:
-        raise refusal(settings, 422, "bad_time", name=name, timezone=settings.timezone) from None
+        raise refusal(422, "bad_time", name=name, timezone=settings.timezone) from None
 
 
 def _all(alarms: AlarmView, selection: Selection) -> Iterator[list[Entry]]:
@@ -94,23 +99,25 @@ def _all(alarms: AlarmView, selection: Selection) -> Iterator[list[Entry]]:
         selection = replace(selection, before_id=entries[-1].id)
 
 
-def _csv(batches: Iterable[list[Entry]], zone: ZoneInfo) -> Iterator[bytes]:
+def _csv(
+    batches: Iterable[list[Entry]], zone: ZoneInfo, language: str, delimiter: str
+) -> Iterator[bytes]:
     # Without the byte order mark, Excel garbles Cyrillic.
-    yield codecs.BOM_UTF8 + _csv_rows([COLUMNS])
+    yield codecs.BOM_UTF8 + _csv_rows([COLUMNS], delimiter)
     for entries in batches:
-        yield _csv_rows(_row(entry, zone) for entry in entries)
+        yield _csv_rows((_row(entry, zone, language, delimiter) for entry in entries), delimiter)
 
 
-def _csv_rows(rows: Iterable[Iterable[str]]) -> bytes:
+def _csv_rows(rows: Iterable[Iterable[str]], delimiter: str) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows(rows)
+    csv.writer(text, delimiter=delimiter).writerows(rows)
     return text.getvalue().encode()
 
 
-def _row(entry: Entry, zone: ZoneInfo) -> list[str]:
+def _row(entry: Entry, zone: ZoneInfo, language: str, delimiter: str) -> list[str]:
     cells = {"id": str(entry.id)}
-    for name, text in entry.alarm.payload().items():
-        cells[name] = _local_time(text, zone) if name in TIME_COLUMNS else _as_text(text)
+    for name, text in entry.alarm.payload(language).items():
+        cells[name] = _local_time(text, zone) if name in TIME_COLUMNS else _as_text(text, delimiter)
     return [cells.get(name, "") for name in COLUMNS]
 
 
@@ -120,6 +127,7 @@ def _local_time(utc: str, zone: ZoneInfo) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _as_text(text: str) -> str:
-    # Where the decimal mark is a comma, a spreadsheet starts a cell at each semicolon.
-    return ";".join(map(defused, text.split(";")))
+def _as_text(text: str, delimiter: str) -> str:
+    # A spreadsheet of another region starts a cell at each of the other delimiter.
+    other = ";" if delimiter == "," else ","
+    return other.join(map(defused, text.split(other)))

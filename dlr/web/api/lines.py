@@ -31,16 +31,15 @@ from dlr.web.api.answers import (
     LatestTick,
     Paging,
     Record,
-    Search,
     Tick,
     View,
     error_responses,
     json_response,
     known,
-    matches,
     no_such_line,
     page_error,
 )
+from dlr.web.api.search import Search, matches
 from dlr.web.history import History
 
 MAX_CURRENT_A = 100_000
@@ -100,8 +99,7 @@ def get_history(
     elif any(each.id == section and each.sensor for each in sections):
         past = history.of_sensor(id, section)
     else:
-        settings = tick.snapshot.settings
-        raise page_error(settings, 404, "page.error.no_such_sensor", line=id, section=section)
+        raise page_error(404, "page.error.no_such_sensor", line=id, section=section)
     fields: Fields = {"time": _times(past.time_s), "duration_s": past.duration_s, **past.series}
     return json_response(tick.freshness | {"points": records(fields)})
 
@@ -110,7 +108,7 @@ def get_history(
 def get_forecast(id: str, view: View) -> Response:
     """The ratings of each hour ahead."""
     if (forecast := view.forecast(id)) is None:
-        raise no_such_line(view.settings, id)
+        raise no_such_line(id)
     fields: Fields = {
         "time": _times(forecast.time_s),
         "admissible_current_a": forecast.admissible_current_a,
@@ -136,7 +134,7 @@ def get_what_if(
 ) -> Response:
     """How long the line could take this current, from its present temperature in this weather."""
     if (result := what_if(tick.snapshot, tick.row_of(id), current_a)) is None:
-        raise page_error(tick.snapshot.settings, 409, "page.error.current_lost")
+        raise page_error(409, "page.error.current_lost")
     to_limit_s = result.time_to_limit_s
     fields = known(
         current_a=current_a,

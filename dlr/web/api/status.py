@@ -13,22 +13,21 @@ from dlr.alarms import Severity
 from dlr.base.times import iso_time
 from dlr.rating.fields import REGIMES
 from dlr.telemetry.status import Kind, SensorStatus
-from dlr.texts import language
 from dlr.web.api.alarm_view import AlarmView
 from dlr.web.api.alarms import IS_IN_LIST, ListName
 from dlr.web.api.answers import (
     LatestTick,
     Paging,
     Record,
-    Search,
+    Say,
     View,
     error_responses,
     json_response,
     known,
     latest_tick,
-    matches,
 )
 from dlr.web.api.models import Paged, Regime
+from dlr.web.api.search import Search, matches
 from dlr.web.view import DemoView
 
 router = APIRouter()
@@ -92,7 +91,7 @@ class Status(BaseModel):
 
 
 @router.get("/status", tags=["health"], response_model=Status)
-def get_status(view: View) -> Response:
+def get_status(view: View, say: Say) -> Response:
     """How old the ratings are, how many lines and alarms there are of each kind, and what fails."""
     tick, health, settings = latest_tick(view), view.health(), view.settings
     lines = tick.snapshot.ratings.lines if tick else None
@@ -106,7 +105,7 @@ def get_status(view: View) -> Response:
         **_alarm_counts(view.alarms),
         broker_connected=health.broker_connected,
         broker_enabled=health.broker_enabled,
-        problems=list(map(language(settings.language).translated, health.problems)),
+        problems=list(map(say.translated, health.problems)),
         short_term_minutes=settings.short_term_minutes,
         token_set=settings.http.has_tokens,
         users_set=bool(settings.http.users),

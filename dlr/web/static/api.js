@@ -1,6 +1,6 @@
 // Requests to the service. Addresses are relative, so the page works under a proxy's prefix.
 
-import { t } from "./texts.js";
+import { LANGUAGE, t } from "./texts.js";
 
 export const TIMEOUT_MS = 5000;
 
@@ -13,17 +13,17 @@ export class Refusal extends Error {
 }
 
 export function address(parts, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
+  const given = Object.entries({ ...query, language: LANGUAGE }).filter(([, value]) => (value ?? "") !== "");
   return `${path(parts)}?${new URLSearchParams(given)}`;
 }
 
 export const get = (parts, query) => request(address(parts, query));
 
-export const getWithToken = (parts, token) => request(path(parts), { headers: bearer(token) });
+export const getWithToken = (parts, token) => request(address(parts), { headers: bearer(token) });
 
 export function post(parts, token, body) {
   const headers = { "Content-Type": "application/json", ...bearer(token) };
-  return request(path(parts), { method: "POST", headers, body: JSON.stringify(body) });
+  return request(address(parts), { method: "POST", headers, body: JSON.stringify(body) });
 }
 
 /** A `get` that asks again only when its address or `version` differs from the last time. */

@@ -99,18 +99,23 @@ async function submit() {
 
 async function send(route, values) {
   const { token: secret, name, shared } = session.user;
-  const missed = new Set();
+  const [missed, late] = [new Set(), new Set()];
   for (let first = 0; first < chosen.length; first += MAX_ALARMS_A_REQUEST) {
     const alarms = chosen
       .slice(first, first + MAX_ALARMS_A_REQUEST)
       .map(({ line, kind, raised_at: raisedAt }) => ({ line, kind, raised_at: raisedAt }));
     const body = { alarms, ...values, by: (shared && name) || undefined };
     const answer = await post(["alarms", route], secret, body);
-    for (const { line, kind } of answer.not_found) missed.add(`${line}/${kind}`);
+    for (const alarm of answer.not_found) missed.add(keyOf(alarm));
+    // Without a comment, nothing is lost if another desk was quicker.
+    if (values.comment) for (const alarm of answer.already_acknowledged ?? []) late.add(keyOf(alarm));
   }
-  chosen = chosen.filter(({ line, kind }) => missed.has(`${line}/${kind}`));
-  return chosen.length > 0 && t("act.changed_meanwhile");
+  chosen = chosen.filter((alarm) => missed.has(keyOf(alarm)) || late.has(keyOf(alarm)));
+  const complaints = [missed.size && t("act.changed_meanwhile"), late.size && t("act.too_late")];
+  return complaints.filter(Boolean).join(" ");
 }
+
+const keyOf = ({ line, kind }) => `${line}/${kind}`;
 
 function explained(error) {
   if (!(error instanceof Refusal)) return t("act.no_answer");

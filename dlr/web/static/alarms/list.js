@@ -8,15 +8,14 @@ import { kindLabel } from "../widgets/severity.js";
 import { table } from "../widgets/table.js";
 import { openDialog } from "./dialog.js";
 import { lineCount } from "./groups.js";
-import {
-  alarmBadge, alarmLine, alarmLineName, alarmSymbol, moment, servicesWords, signature,
-} from "./parts.js";
+import { alarmBadge, alarmLine, alarmLineName, alarmSymbol, moment, signature } from "./parts.js";
 import { alarmKey, needsAcknowledging } from "./store.js";
 
 const MAX_UNFOLDED = 100;
+const MAX_NAMED = 3;
 
 export class AlarmList {
-  element = h("div.scroll");
+  element = h("div.scroll", { tabindex: -1 });
   /** The keys of the groups that are ticked. */
   selected = new Set();
   #unfolded = new Set();
@@ -38,7 +37,11 @@ export class AlarmList {
 
   draw(groups, whenEmpty) {
     this.#rows = groups.flatMap((group) => rowsOf(group, this.#unfolded.has(group.key)));
+    const hasFocus = () => this.element.contains(document.activeElement);
+    const hadFocus = hasFocus();
     render(this.element, table(this.columns, this.#rows, attributes, whenEmpty));
+    // The button has gone. Tab leads on from the list's top, and Enter cannot hit another line.
+    if (hadFocus && !hasFocus()) this.element.focus({ preventScroll: true });
   }
 
   #rowOf(element) {
@@ -79,11 +82,7 @@ const columns = (brief) => [
   {
     title: t("heading.line"),
     kind: "name",
-    cell: ({ cause, alarms }) => {
-      if (!cause) return alarmLine(alarms[0]);
-      const count = lineCount(alarms);
-      return h("b", tPlural("overview.lines", count, { count: number(count) }));
-    },
+    cell: ({ cause, alarms }) => (cause ? linesOfCause(alarms) : alarmLine(alarms[0])),
   },
   {
     title: t("heading.raised"),
@@ -95,19 +94,38 @@ const columns = (brief) => [
     title: t("heading.message"),
     kind: "prose",
     cell: (row) => [
-      row.cause ? h("b", servicesWords(row.cause)) : [message(row, brief), fate(row.alarms[0])],
+      row.cause ? h("b", row.cause) : [message(row, brief), fate(row.alarms[0])],
       row.folded?.length > 0 && fold(row),
     ],
   },
   { kind: "action", cell: buttons },
 ];
 
+/** The row has the label of its worst alarm, so it says which of its lines that is true of. */
+function linesOfCause(alarms) {
+  const lines = (count) => tPlural("overview.lines", count, { count: number(count) });
+  const [worst, count] = [alarms[0], lineCount(alarms)];
+  const alike = alarms.filter(({ kind }) => kind === worst.kind);
+  if (alike.length === count) return h("b", lines(count));
+  return [
+    alike.length > MAX_NAMED
+      ? h("p", h("b", lines(alike.length)))
+      : alike.map((alarm) => h("p", alarmLine(alarm))),
+    h("small", t("alarms.with_this_cause", { lines: lines(count) })),
+  ];
+}
+
 /** Its figures are not live, and must not be read as if they were. */
 function message({ alarms: [alarm], inner }, brief) {
-  const cause = !inner && alarm.cause && servicesWords(` ${alarm.cause} `);
+  const cause = !inner && alarm.cause && ` ${alarm.cause} `;
   if (brief) return cause;
-  const when = alarm.state === "cleared" ? t("alarms.when_cleared") : t("alarms.when_raised");
-  return [h("small", when, " "), servicesWords(alarm.message), cause];
+  const hasCleared = alarm.state === "cleared";
+  const raised = hasCleared ? alarm.raised_message : alarm.message;
+  return [
+    raised && h("p", h("small", t("alarms.when_raised"), " "), raised, cause),
+    hasCleared &&
+      h("p.quiet", h("small", t("alarms.when_cleared"), " "), alarm.message, !raised && cause),
+  ];
 }
 
 function fate(alarm) {

@@ -25,10 +25,6 @@ export const alarmLine = (alarm) =>
 
 export const moment = (time) => [h("small", date(time)), " ", clock(time)];
 
-/** The service words its messages in the configured language, which need not be the page's. */
-export const servicesWords = (text) =>
-  h("span", { lang: document.documentElement.dataset.language }, text);
-
 /** Who did it and what they wrote, as far as that is known. */
 export const signature = (name, remark) =>
   [name && [" · ", h("b", name)], remark && [" · ", h("q", remark)]];

@@ -7,6 +7,7 @@ import { alarmStore, needsAcknowledging } from "../alarms/store.js";
 import { contact } from "../contact.js";
 import { h, onClick, render } from "../dom.js";
 import { number } from "../format.js";
+import { matcher } from "../search.js";
 import { namesIn, t, tLabel } from "../texts.js";
 import { kindLabel, SEVERITIES } from "../widgets/severity.js";
 import { choiceBox, Pager, searchBox } from "../widgets/table.js";
@@ -101,14 +102,14 @@ function filterBoxes(pager) {
     },
     /** A function that tells whether an alarm passes the filters as they are now. */
     test() {
-      const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+      const isFound = matcher(search.value);
       const text = (alarm) =>
-        [alarm.line, alarm.line_name, alarm.message, alarm.cause].join(" ").toLowerCase();
+        [alarm.line, alarm.line_name, alarm.message, alarm.raised_message, alarm.cause].join(" ");
       return (alarm) =>
         ["", alarm.severity].includes(severity.value) &&
         ["", alarm.kind].includes(kind.value) &&
         (!state.value || STATES[state.value](alarm)) &&
-        words.every((word) => text(alarm).includes(word));
+        isFound(text(alarm));
     },
   };
 }

@@ -1,6 +1,6 @@
 // Every change of an alarm, for all lines or for one, within a range of time; and its export.
 
-import { alarmLine, moment, servicesWords, signature } from "../alarms/parts.js";
+import { alarmLine, moment, signature } from "../alarms/parts.js";
 import { accepting, address, cachedGet, Refusal } from "../api.js";
 import { h, onClick, render } from "../dom.js";
 import { t, tLabel } from "../texts.js";
@@ -22,12 +22,17 @@ const COLUMNS = [
   },
   { title: t("heading.line"), kind: "name", cell: alarmLine },
   { title: t("heading.event"), kind: "event", cell: event },
-  { title: t("heading.message"), kind: "prose", cell: ({ message }) => servicesWords(message) },
+  {
+    title: t("heading.message"),
+    kind: "prose",
+    cell: ({ message, cause }) => [message, cause && ` ${cause}`],
+  },
 ];
 
 export function journalView(refresh, line) {
   const [tabs, list, turner] = [h("span.tabs"), h("div.scroll"), h("span.pager")];
   const download = h("a.button", { download: "" }, t("alarms.export"));
+  const withSemicolons = h("a.button", { download: "" }, t("alarms.export_semicolons"));
   const getJournal = cachedGet();
   let beforeId = "";
   const turnTo = (id) => {
@@ -42,7 +47,7 @@ export function journalView(refresh, line) {
   return {
     page: "alarms",
     element: h("div.stack", h("section.panel.journal",
-      h("header", tabs, download),
+      h("header", tabs, h("span.choices", download, withSemicolons)),
       h("header", h("label", t("alarms.since"), since), h("label", t("alarms.until"), until),
         h("small", ZONE), kind,
         line && h("a", { href: "#/journal" }, t("alarms.of_all_lines")), turner),
@@ -57,6 +62,7 @@ export function journalView(refresh, line) {
       const { entries = [], next } = answer;
       const whenEmpty = answer instanceof Refusal ? t("alarms.bad_range") : t("alarms.empty_journal");
       download.href = address(ROUTE, { ...query(), format: "csv" });
+      withSemicolons.href = address(ROUTE, { ...query(), format: "csv", delimiter: "semicolon" });
       render(tabs, alarmTabs("journal"));
       render(list, table(COLUMNS, entries, attributes, whenEmpty));
       render(turner, Boolean(next || beforeId) && [

@@ -15,8 +15,11 @@ export const advice = (firm) => tNodes("firm.advice", {
 });
 
 /** A table's current at the present air temperature: the line's own table, or else the method's. */
-export const tableRatingA = (line) =>
-  (line.static_basis === "table" ? line.static_rating_a : line.table_rating_a);
+export function tableRatingA(line) {
+  // Read at the hot fallback air, the table would show a gain where there is a loss.
+  if (line.assumed?.includes("air_temperature_c")) return undefined;
+  return line.static_basis === "table" ? line.static_rating_a : line.table_rating_a;
+}
 
 /** The one number for all weather, which a line with a table of its own does not have. */
 export const fixedRatingA = (line) =>

@@ -22,7 +22,7 @@ export function gainPanel() {
         numeric(t("heading.firm"), null, (row) => gain(line.firm_admissible_current_a, row.currentA)),
         numeric(t("heading.admissible"), null, (row) => gain(line.admissible_current_a, row.currentA)),
       ];
-      render(body, table(columns, rows, (row) => ({ "data-key": row.basis })));
+      render(body, table(columns, rows, (row) => ({ "data-key": row.basis }), t("gain.no_air")));
     },
   };
 }
