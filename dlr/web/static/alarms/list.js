@@ -7,7 +7,7 @@ import { dateAndClock, ZONE } from "../times.js";
 import { kindLabel } from "../widgets/severity.js";
 import { table } from "../widgets/table.js";
 import { openDialog } from "./dialog.js";
-import { lineCount } from "./groups.js";
+import { lineCount, worstFirst } from "./groups.js";
 import { alarmBadge, alarmLine, alarmLineName, alarmSymbol, moment, signature } from "./parts.js";
 import { alarmKey, needsAcknowledging } from "./store.js";
 
@@ -105,7 +105,7 @@ const columns = (brief) => [
 function linesOfCause(alarms) {
   const lines = (count) => tPlural("overview.lines", count, { count: number(count) });
   const [worst, count] = [alarms[0], lineCount(alarms)];
-  const alike = alarms.filter(({ kind }) => kind === worst.kind);
+  const alike = alarms.filter((alarm) => alarm.kind === worst.kind && !worstFirst(alarm, worst));
   if (alike.length === count) return h("b", lines(count));
   return [
     alike.length > MAX_NAMED
