@@ -159,7 +159,7 @@ def test_a_field_that_is_newer_than_the_page_is_shown_with_its_unit(serve, brows
     detail["sections"][0]["ice_depth_m"] = 1.26
 
     def add_field(page):
-        page.route("**/lines/L1?", lambda route: route.fulfill(json=detail))
+        page.route("**/lines/L1?*", lambda route: route.fulfill(json=detail))
 
     with open_page(browser, f"{rig.url}/#/line?id=L1", before=add_field) as page:
         expect(page.locator(".reasons")).to_contain_text("Ice depth1.3 m")
