@@ -215,7 +215,7 @@ def test_there_are_no_lines_before_the_first_tick_and_stale_ones_say_so(serve):
     dated = [path for path, model in ANSWERS.items() if "stale" in model.model_fields]
     for rig.ticking in (True, False):
         answers = [rig.http.get(path).json() for path in dated] + rig.get("lines")["lines"]
-        assert [each["stale"] for each in answers] == [not rig.ticking] * 7
+        assert [each["stale"] for each in answers] == [not rig.ticking] * 8
 
 
 def test_the_forecast_marks_the_hours_that_fall_back(serve):
