@@ -93,8 +93,12 @@ def least_cooling(
     others.append(_only(winds(times, link, light_ms), ~np.isnan(light_ms)))
 
     # With no anemometer left there is no wind, unless one that is held cools less.
-    is_fresh = ~np.isnan(slower_ms) & ~(readings.hold_remaining_s[:, SPEED] > 0)
-    windless = np.flatnonzero(~fleet.sections.of_main_stations(np.logical_or, is_fresh))
+    is_held = readings.hold_remaining_s[:, SPEED] > 0
+    has_wind = fleet.sections.of_main_stations(np.logical_or, ~np.isnan(slower_ms) & ~is_held)
+    # Nor does another station make up for a model's wind that is lost.
+    if (model_is_held := is_held & fleet.stations.modelled).any():
+        has_wind &= ~fleet.sections.of_stations(np.logical_or, model_is_held)
+    windless = np.flatnonzero(~has_wind)
     none = np.zeros(windless.size)
     others.append(Winds(windless, none, none, none.astype(bool)))
 

@@ -205,6 +205,13 @@ class ForecastStore:
         )[:, asked]
         return ForecastHours(air_c, wind_ms, direction_deg, _bridged(entries)[0, asked])
 
+    def issued_s(self, stations: Indices, times_s: Floats) -> Floats:
+        """When the entries for these times were issued, by time and station; NaN for none."""
+        hours = (times_s // HOUR_S).astype(np.intp)[:, np.newaxis]
+        with self._lock:
+            hour, issued_s = self._slots[:2, stations, hours % MAX_LEAD_HOURS]
+        return np.where(hour == hours, issued_s, np.nan)
+
     def newest_s(self) -> Floats:
         """When each station's newest forecast was issued; NaN if it has none."""
         with self._lock:

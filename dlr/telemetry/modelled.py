@@ -8,15 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlr.base.quantities import AIR_TEMPERATURE
+from dlr.base.times import HOUR_S
 from dlr.rating.readings import AIR, MEAN, SPEED, StationReadings, direction_harmonics
 from dlr.settings import Settings
 from dlr.settings.weather_model import AIR_MARGIN_K
 from dlr.telemetry.forecasts import ForecastHours, ForecastMessage, ForecastStore, worse
 from dlr.telemetry.status import SensorStatus
-from dlr.thermal.arrays import Floats, Indices, floats
+from dlr.thermal.arrays import Bools, Floats, Indices, floats, known_or
 from dlr.thermal.wind import height_factor
 
 CLOCK_TOLERANCE_S = 1.0
+MAX_HOLD_S = 72 * HOUR_S
+"""Older hours make room for the twelve days of a new answer."""
 
 
 class ModelWeather:
@@ -38,6 +41,7 @@ class ModelWeather:
         self._is_modelled = np.array([each.modelled for each in self._stations], dtype=bool)
         self._modelled_rows = np.flatnonzero(self._is_modelled)
         self._max_age_s = model.max_age_s if model else 0.0
+        self._hold_s = min(settings.fallback.hold_s, MAX_HOLD_S)
         self._margin_k = model.air_margin_k if model else AIR_MARGIN_K
         own_share = model.wind_share if model else None
         self._wind_share = settings.forecast.wind_share if own_share is None else own_share
@@ -87,20 +91,28 @@ class ModelWeather:
         if not self._modelled_rows.size:
             return measured
         air_c, wind_ms, direction_deg, known_air_c = self._now(time_s)
+        held_s = np.full(air_c.size, np.nan)
+        if (lost := np.isnan(wind_ms if self._wind_share else air_c)).any():
+            places = self._place_rows[self._modelled_rows[lost]]
+            last_air_c, wind_ms[lost], direction_deg[lost], held_s[lost] = self._held(
+                places, time_s
+            )
+            known_air_c[lost] = known_or(known_air_c[lost], last_air_c)
         harmonics = direction_harmonics(direction_deg)
-        return self._with_modelled(measured, air_c, known_air_c, wind_ms, harmonics)
+        return self._with_modelled(measured, air_c, known_air_c, wind_ms, harmonics, held_s)
 
     def as_modelled(self, recorded: StationReadings) -> StationReadings:
         """For replay, where a modelled station's file stands for the model's answers."""
         if not (rows := self._modelled_rows).size:
             return recorded
-        fresh = np.where(recorded.hold_remaining_s > 0, np.nan, recorded.values)[:, rows]
+        values, held_s = recorded.values[:, rows], recorded.hold_remaining_s[:, rows]
         return self._with_modelled(
             recorded,
-            fresh[AIR],
+            np.where(held_s[AIR] > 0, np.nan, values[AIR]),
             recorded.last_air_temperature_c[rows],
-            np.where(np.isnan(fresh[SPEED] + fresh[AIR]), np.nan, recorded.wind_ms[:, rows]),
+            np.where(np.isnan(values[SPEED] + values[AIR]), np.nan, recorded.wind_ms[:, rows]),
             recorded.wind_harmonics[:, rows],
+            np.fmin(held_s[AIR], held_s[SPEED]),
         )
 
     def statuses(self, time_s: float) -> dict[int, SensorStatus]:
@@ -130,6 +142,21 @@ class ModelWeather:
         places = self._place_rows[self._modelled_rows]
         return [each[0] for each in self._hours(places, time_s, floats([time_s]))]
 
+    def _held(self, places: Indices, now_s: float) -> Floats:
+        """The air, wind and direction that last counted, and for how long they are still held.
+
+        An answer stops counting when it expires, or when its hours run out. NaN after the hold.
+        """
+        since_s = now_s - self._hold_s
+        starts_s = np.arange(since_s // HOUR_S, now_s // HOUR_S + 1) * HOUR_S
+        past = self.answers.hours(places, starts_s, since_s - self._max_age_s)
+        expiry_s = self.answers.issued_s(places, starts_s) + self._max_age_s
+        starts_s = starts_s[:, np.newaxis]
+        left_s = np.fmin(starts_s + HOUR_S, expiry_s) - since_s
+        counted = ~np.isnan(past.wind_ms) & ~(expiry_s < starts_s) & (left_s > 0)
+        winds = (_latest(each, counted) for each in (past.wind_ms, past.direction_deg, left_s))
+        return floats([_latest(past.air_c, ~np.isnan(past.air_c)), *winds])
+
     def _hours(self, places: Indices, now_s: float, times_s: Floats) -> ForecastHours:
         return self.answers.hours(places, times_s, now_s - self._max_age_s)
 
@@ -140,6 +167,7 @@ class ModelWeather:
         known_air_c: Floats,
         wind_ms: Floats,
         harmonics: Floats,
+        wind_held_s: Floats,
     ) -> StationReadings:
         """Wind that is unknown or has no credit is a calm, which no other station makes up for."""
         rows, result = self._modelled_rows, readings.map_arrays(np.copy)
@@ -151,4 +179,12 @@ class ModelWeather:
         result.wind_ms[:, rows] = credited_ms = np.nan_to_num(wind_ms) * self._wind_share
         result.wind_harmonics[:, rows] = np.where(credited_ms[..., None] > 0, harmonics, np.nan)
         result.values[SPEED, rows] = result.wind_ms[MEAN, rows]
+        has_credit = result.values[SPEED, rows] > 0
+        result.hold_remaining_s[SPEED, rows] = np.where(has_credit, wind_held_s, np.nan)
         return result
+
+
+def _latest(values: Floats, wanted: Bools) -> Floats:
+    """From values by hour and place, each place's last that is wanted, or NaN."""
+    hour = len(values) - 1 - wanted[::-1].argmax(axis=0)
+    return np.where(wanted.any(axis=0), values[hour, np.arange(hour.size)], np.nan)

@@ -95,6 +95,27 @@ def test_an_old_answer_expires_into_fallback_and_never_raises_the_rating(air_c, 
     assert (status.id, status.value, status.lost) == ("cell", air_c, True)
 
 
+@pytest.mark.parametrize("stations", [["cell"], ["north", "cell"]])
+@pytest.mark.parametrize(("max_age_s", "hours"), [(2 * HOUR_S - 1, 260), (9 * HOUR_S, 2)])
+@pytest.mark.parametrize("wind_ms", [0.7, 8])
+def test_an_answer_that_expires_or_runs_out_is_held_where_it_is_worse(
+    stations, max_age_s, hours, wind_ms
+):
+    """Under `sto` a light wind along the line rates lower than the calm that follows it."""
+    model = {"wind_share": 1, "max_age_s": max_age_s}
+    bench = answer(bench_of(stations, model), [43] * hours, wind_ms, None)
+    calm = answer(bench_of(stations), 43, 0).tick(0, BREEZE)["admissible_current_a"]
+    before = bench.tick(2 * HOUR_S - 10, BREEZE, 300)
+    assert (before["admissible_current_a"] < calm) == (wind_ms < 1)
+    for at_s in (2 * HOUR_S, 3 * HOUR_S - 10):
+        held = bench.tick(at_s, BREEZE, 300)
+        assert held["quality"] == "fallback"
+        assert held["admissible_current_a"] == min(before["admissible_current_a"], calm)
+    assert held.get("hold_remaining_s") == (pytest.approx(10, abs=1) if wind_ms < 1 else None)
+    bench.tick(3 * HOUR_S + 10, BREEZE, 300)
+    assert bench.sections[0]["wind_speed_ms"] == 0
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_modelled_station_beside_a_measuring_one_never_looks_safer(seed):
     draw = random.Random(seed)
