@@ -80,6 +80,10 @@ MEASURED: dict[int, _Measured] = {
 }
 
 
+class Normalised(float):
+    """A share of a full scale that the frame does not state."""
+
+
 class UnreadableFrameError(ValueError):
     pass
 
@@ -154,7 +158,7 @@ def measured_values(frame: Frame) -> list[tuple[int, float | Unusable]]:
         elif is_normalised and abs(value) >= FULL_SCALE - 1:
             value = Unusable(RefusalCause.SENTINEL, f"IOA {ioa} is at the end of its scale")
         else:
-            value = value / FULL_SCALE if is_normalised else float(value)
+            value = Normalised(value / FULL_SCALE) if is_normalised else float(value)
         values.append((ioa, value))
     return values
 

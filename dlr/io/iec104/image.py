@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dlr.base.quantities import CURRENT
+from dlr.io.iec104.frames import Normalised
 from dlr.settings.links import OwnedSource
 from dlr.telemetry.currents import Unmentioned
 from dlr.telemetry.intake import Intake
@@ -39,16 +40,25 @@ class HeldSource:
         self.points: dict[str, list[tuple[int, Point]]] = {}
         """With their addresses, by quantity."""
         self.news: set[str] = set()
+        places = owned.source.fields.quantities
+        self._scaled = {name for name in places if "scale" in places[name].model_fields_set}
 
     def hand_over(self, intake: Intake, arrival_s: float) -> None:
         values: dict[str, Any] = {}
         for quantity, points in self.points.items():
-            own = [Unmentioned if point.value is None else point.value for _, point in points]
+            own = [self._value(quantity, ioa, point) for ioa, point in points]
             if any(value is not Unmentioned for value in own):
                 values[quantity] = own if quantity == CURRENT.name else own[0]
         news, self.news = self.news, set()
         if values:
             intake.take_held(self.key, values, news, arrival_s)
+
+    def _value(self, quantity: str, ioa: int, point: Point) -> object:
+        # A quarter of the full scale would pass for 0.25 A, or for air of 0.25 °C.
+        if isinstance(point.value, Normalised) and quantity not in self._scaled:
+            detail = f"IOA {ioa} is a normalised value, so it needs its full scale as `scale`"
+            return Unusable(Cause.IMPLAUSIBLE, detail)
+        return Unmentioned if point.value is None else point.value
 
     def expire(self, steady_s: float) -> None:
         """A value that an interrogation passed over lasts `max_age_s`, as any message would."""

@@ -71,6 +71,16 @@ def test_a_single_current_that_goes_bad_is_lost_with_no_second_report(start, out
     assert "current_a" not in rig.tick()
 
 
+def test_a_normalised_value_is_believed_only_with_its_full_scale(start, outstation):
+    scaled = {"link": "rtu", "fields": {"current_a": {"ioa": 101, "unit": "kA", "scale": 1}}}
+    lines = [line(sources=[source(current_a=101), scaled | {"common_address": 1}])]
+    rig = start(**linked(outstation.address, lines=lines, interrogate_s=3600))
+    wait_until(lambda: rig.sensor("current_a").value)
+    outstation.send(asdu(9, 3, bytes([101, 0, 0, 0x00, 0x20, 0])))  # a quarter
+    assert rig.tick_until(current_a=250)["quality"] == "fallback"
+    assert "needs its full scale" in rig.sensor("current_a").refusal.detail
+
+
 def test_a_peak_within_one_frame_raises_its_alarm(start, outstation):
     rig = start(**linked(outstation.address))
     rig.tick_until(quality="good")
