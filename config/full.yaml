@@ -153,6 +153,7 @@ lines:
     #   - {link: rtu, fields: {current_a: {ioa: [101, 102, 103], unit: A}}}
     #   - topic: scada/L1/south   # the other end has only power and voltage
     #     fields: {active_power_mw: p, reactive_power_mvar: q, voltage_kv: u}
+    #     voltage_supervised: true   # a failed voltage transformer is reported, so 0 kV is "off"
     sections:
       - &plain                    # an anchor, so that the next section can reuse these keys
         id: field

@@ -234,6 +234,8 @@ class ForecastSource(Model):
 
 class CurrentSource(Source):
     fields: CurrentFields
+    voltage_supervised: bool = False
+    """A failed voltage transformer is reported as such, so no voltage means a dead line."""
 
     @property
     def name(self) -> str:
@@ -249,6 +251,8 @@ class CurrentSource(Source):
     def _gives_current_or_power(self) -> Self:
         if not self.gives_power and len(self.fields.quantities) > 1:
             raise ValueError("expected either current_a, or the power and voltage that give it")
+        if self.voltage_supervised and VOLTAGE not in self.fields.quantities:
+            raise ValueError(f"expected `voltage_supervised` only on the source of {VOLTAGE}")
         return self
 
 

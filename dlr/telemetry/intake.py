@@ -164,7 +164,7 @@ class Intake:
         self.messages_taken, self.refusals = old.messages_taken, old.refusals.copy()
         self._throttle = old._throttle
         for key in old._routes.power_meters.keys() & self._routes.power_meters.keys():
-            self._routes.power_meters[key].readings = old._routes.power_meters[key].readings
+            self._routes.power_meters[key].inherit(old._routes.power_meters[key])
 
     def _why_unknown(self, topic: str) -> str:
         if topic.removeprefix(f"{self._prefix}/weather/") in self.store.station_rows:

@@ -13,6 +13,10 @@ from dlr.telemetry.status import Cause, Refusal, RefusalError
 VOLTAGE_SHARES = (0.7, 1.3)
 """Of the nominal voltage. A voltage to earth, at 0.58, is outside."""
 ANY_VOLTAGE_KV = (0.1, 2500.0)
+DEAD_SHARE = 0.1
+"""Of the nominal voltage. A line that is switched off picks up a little from its neighbours."""
+DEAD_NOISE_A = 5.0
+"""What the noise in a dead line's P and Q may amount to, at the lowest working voltage."""
 
 
 def current_from_power_a(
@@ -36,7 +40,12 @@ class PowerMeter:
         self._is_three_phase = phases == 3 and not line.direct_current
         self._max_age_s = line.max_age_s
         self.needed = (ACTIVE_POWER, VOLTAGE, *([] if line.direct_current else [REACTIVE_POWER]))
-        self._nominal_kv = line.voltage_kv
+        self.is_supervised = False
+        """A failed voltage transformer is reported, and does not just read 0 kV."""
+        self._working_kv, self._dead_below_kv = ANY_VOLTAGE_KV, ANY_VOLTAGE_KV[0]
+        if nominal_kv := line.voltage_kv:
+            self._working_kv = VOLTAGE_SHARES[0] * nominal_kv, VOLTAGE_SHARES[1] * nominal_kv
+            self._dead_below_kv = DEAD_SHARE * nominal_kv
 
     def take(self, quantity: str, value: float, time_s: float, arrival_s: float) -> None:
         """Raises `RefusalError`."""
@@ -44,18 +53,25 @@ class PowerMeter:
         if time_s < last_s <= arrival_s:
             detail = f"{quantity} is {last_s - time_s:.6g} s older than the last one"
             raise RefusalError(Cause.OUT_OF_ORDER, detail)
-        lowest_kv, highest_kv = ANY_VOLTAGE_KV
-        if self._nominal_kv:
-            lowest_kv, highest_kv = (share * self._nominal_kv for share in VOLTAGE_SHARES)
+        lowest_kv, highest_kv = self._working_kv
         # A failed voltage transformer reads 0 kV, and so 0 MW, whatever the line carries.
-        if quantity == VOLTAGE and not lowest_kv <= value <= highest_kv:
+        if quantity == VOLTAGE and not (lowest_kv <= value <= highest_kv or self._is_dead(value)):
             expected = f"{lowest_kv:g} to {highest_kv:g} between phases"
+            if 0 <= value < self._dead_below_kv:
+                expected += "; a line counts as switched off only with `voltage_supervised`"
             raise RefusalError(Cause.IMPLAUSIBLE, f"{VOLTAGE} is {value:g}, expected {expected}")
         self.readings[quantity] = value, time_s
 
     def fail(self, quantity: str) -> None:
         """No current is worked out until this quantity reads again."""
         self.readings[quantity] = math.nan, -math.inf
+
+    def inherit(self, old: "PowerMeter") -> None:
+        """After a reload, which may have changed the voltages that are believed."""
+        self.readings = old.readings
+        voltage_kv, _ = self.readings.get(VOLTAGE, (math.inf, math.nan))
+        if voltage_kv < self._working_kv[0] and not self._is_dead(voltage_kv):
+            self.fail(VOLTAGE)
 
     def unheard(self) -> list[str]:
         return [quantity for quantity in self.needed if quantity not in self.readings]
@@ -67,13 +83,19 @@ class PowerMeter:
                 raise RefusalError(Cause.TOO_OLD, f"there is no fresh {quantity} for the current")
         values = {quantity: value for quantity, (value, _) in self.readings.items()}
         times_s = [min(self.readings[quantity][1], now_s) for quantity in self.needed]
+        is_dead = self._is_dead(values[VOLTAGE])
         current_a = current_from_power_a(
             values[ACTIVE_POWER],
             values.get(REACTIVE_POWER, 0.0),
-            values[VOLTAGE],
+            self._working_kv[0] if is_dead else values[VOLTAGE],
             self._is_three_phase,
         )
-        return current_a, max(times_s), min(times_s) + self._max_age_s
+        if is_dead and current_a > DEAD_NOISE_A:
+            raise RefusalError(Cause.IMPLAUSIBLE, "there is power, but no voltage")
+        return 0.0 if is_dead else current_a, max(times_s), min(times_s) + self._max_age_s
+
+    def _is_dead(self, voltage_kv: float) -> bool:
+        return self.is_supervised and 0 <= voltage_kv < self._dead_below_kv
 
 
 def take_power(

@@ -222,6 +222,7 @@ class Routes:
         meters: dict[str, PowerMeter] = {}
         for group in power_sources(line.sources):
             meter = PowerMeter(line, self._phases[line.id], group[0].name, group[0].origin)
+            meter.is_supervised = any(source.voltage_supervised for source in group)
             self.power_meters[line.id, meter.source] = meter
             meters |= {source.name: meter for source in group}
         return meters

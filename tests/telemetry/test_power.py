@@ -62,3 +62,39 @@ def test_of_a_lines_two_ends_the_larger_counts_and_both_are_expected():
     bench.send(2, "b", POWER | {"reactive_power_mvar": 0})
     rating = bench.tick(3, BREEZE)
     assert (rating["current_a"], rating["quality"]) == (pytest.approx(524.9, abs=0.05), "good")
+
+
+def supervised(is_so=True):
+    return [line(voltage_kv=110, sources=[*APART[:2], APART[2] | {"voltage_supervised": is_so}])]
+
+
+def rating_after(bench, at_s, active_mw, reactive_mvar, voltage_kv):
+    for topic, value in (("u", 1e3 * voltage_kv), ("p", 1e3 * active_mw), ("q", reactive_mvar)):
+        bench.send(at_s, f"bay/{topic}", value)
+    return bench.tick(at_s + 1, BREEZE)
+
+
+@pytest.mark.parametrize("dead", [(0, 0, 0), (0.1, -0.2, 4)])
+def test_with_a_supervised_voltage_a_dead_line_carries_nothing(dead):
+    bench = Bench(lines=supervised())
+    for at_s, values, current_a in (
+        (0, (80, 60, 110), 525),
+        (10, dead, 0),
+        (20, (80, 60, 110), 525),
+    ):
+        rating = rating_after(bench, at_s, *values)
+        assert (round(rating["current_a"]), rating["quality"]) == (current_a, "good")
+
+
+@pytest.mark.parametrize("values", [(80, 0, 0), (0, 2, 0), (0, 0, 63.5), (0, 0, -110)])
+def test_supervision_does_not_excuse_power_with_no_voltage_or_a_wrong_one(values):
+    assert "current_a" not in rating_after(Bench(lines=supervised()), 0, *values)
+
+
+def test_a_dead_voltage_does_not_outlive_its_supervision():
+    bench = Bench(lines=supervised())
+    rating_after(bench, 0, 0, 0, 0)
+    bench.reload(5, lines=supervised(False))
+    for at_s in (10, 20, 30):
+        bench.send(at_s, "bay/p", 0)
+    assert "current_a" not in bench.tick(31, BREEZE)
