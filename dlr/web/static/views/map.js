@@ -4,6 +4,7 @@
 import { cachedGet } from "../api.js";
 import { h, onClick, render } from "../dom.js";
 import { number } from "../format.js";
+import { matcher } from "../search.js";
 import { t, tLabel } from "../texts.js";
 import { limitedBy, lineAddress, lineDetails, lineName } from "../widgets/line-parts.js";
 import { badge, condition, SEVERITIES, symbol } from "../widgets/severity.js";
@@ -70,11 +71,8 @@ export function mapView() {
   }
 
   function found() {
-    const words = search.value.toLowerCase().split(/\s+/);
-    return lines.filter(({ place }) => {
-      const text = `${place.id} ${place.name ?? ""}`.toLowerCase();
-      return words.every((word) => text.includes(word));
-    });
+    const matches = matcher(search.value);
+    return lines.filter(({ place }) => matches(`${place.id} ${place.name ?? ""}`));
   }
 
   function pick([x, y]) {
