@@ -110,17 +110,12 @@ def _has_same_values(text: str, english: str) -> bool:
 
 
 def source_text(code: str) -> str:
-    """A language's TOML: `<code>.toml`, and any `<code>.<part>.toml` beside it."""
-    own = (name for name in _file_names() if name.partition(".")[0] == code)
-    return "\n".join((files(__name__) / name).read_text(encoding="utf-8") for name in own)
-
-
-def _file_names() -> list[str]:
-    return sorted(each.name for each in files(__name__).iterdir() if each.name.endswith(".toml"))
+    return (files(__name__) / f"{code}.toml").read_text(encoding="utf-8")
 
 
 def _codes() -> list[str]:
-    return sorted({name.partition(".")[0] for name in _file_names()})
+    names = sorted(each.name for each in files(__name__).iterdir() if each.name.endswith(".toml"))
+    return [name.removesuffix(".toml") for name in names]
 
 
 @cache

@@ -101,6 +101,8 @@ def test_the_page_draws_to_scale_and_leads_to_the_line(serve, browser, tmp_path)
         page.go_back()
         page.get_by_label("Search lines").fill("IMG")
         expect(page.locator(".unseen")).to_have_text("In trouble out of view: 1")
+        page.get_by_label("Search lines").fill("img i")  # a circuit's number is a whole word
+        expect(page.locator(".map .empty")).to_be_visible()
         page.get_by_label("Search lines").fill("")
         page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
         expect(names).to_contain_text([OVERLOADED, MARKUP])
