@@ -50,6 +50,8 @@ def read_drawing(file: TableFile, options: ReadOptions) -> Drawing:
     # Outside names, these formats are ASCII, so a doubtful code page cannot move a point.
     text = content.decode(detect_encoding(file.path, options.encoding) or "utf-8", "replace")
     start = text.lstrip()[:1]
+    if not start:
+        raise RouteError("is empty; expected GeoJSON, KML, KMZ or a table of towers")
     if start == "<":
         return read_kml(text)
     return read_geojson(text) if start in ("{", "[") else read_towers(file, options)

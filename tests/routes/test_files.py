@@ -111,7 +111,7 @@ FAULTS = {
     "is not JSON": FORMS["a geometry"][:-9],
     "is not well-formed KML": KML[:-9],
     "not a readable KMZ": FORMS["KMZ"][:-30],
-    "is empty": "",
+    "is empty; expected GeoJSON, KML": "",
     "got the type 'Linestring'": collection(feature(POSITIONS), feature(POSITIONS, "Linestring")),
     "latitude: got 'NaN'": "lat,lon\nNaN,1\n",
     "has no route": collection(feature([[1, 2], [1, 2]]), feature([POSITIONS], "Polygon")),
