@@ -122,3 +122,26 @@ def test_the_page_draws_to_scale_and_leads_to_the_line(serve, browser, tmp_path)
         for key in ("Tab", "Tab", "Tab", "Enter"):  # the search, and the two lines
             page.keyboard.press(key)
         expect(page.locator("h1")).to_contain_text(MARKUP)
+
+
+def test_no_name_hides_a_line_in_worse_trouble(serve, browser, tmp_path):
+    # It winds to and fro, so that every spot around the station and the other line is on it.
+    rows = [[[37.0, 55 + row / 100], [37.3, 55 + row / 100]] for row in range(18)]
+    winding = [point for row, ends in enumerate(rows) for point in ends[:: (-1) ** row]]
+    route = write_routes(tmp_path, {"L1": winding})
+    lines = [
+        line(route=route, sections=[section(latitude=55.17, longitude=37.15)]),
+        line(id="L2", sections=[section(latitude=55.085, longitude=37.15)]),
+    ]
+    rig = serve(lines=lines, stations=[{"id": "north", "latitude": 55.045, "longitude": 37.1}])
+    rig.tick({"L1": 1300})
+
+    with open_page(browser, f"{rig.url}/#/map") as page:
+        page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
+        sheet = page.locator(".sheet")
+        expect(sheet.locator(".symbol.warning")).to_have_count(1)
+        expect(sheet.locator(".wind")).to_have_count(1)
+        expect(sheet.locator(".label")).to_have_text([re.compile("L1Emergency")])
+        expect(sheet.locator(".station")).to_have_count(0)
+        page.get_by_role("link", name="L2").focus()
+        expect(sheet.locator(".label")).to_contain_text(["L1", "L2"])

@@ -5,7 +5,7 @@ import { h } from "../../dom.js";
 import { fieldValue, number, plain } from "../../format.js";
 import { t } from "../../texts.js";
 import { lineName } from "../../widgets/line-parts.js";
-import { symbol } from "../../widgets/severity.js";
+import { SEVERITIES, symbol } from "../../widgets/severity.js";
 import { between, clipped, overlap, towards, within } from "./places.js";
 import { circle, isInTrouble, RING_PX, samples } from "./strokes.js";
 
@@ -41,6 +41,8 @@ export class Labels {
   /** The boxes that no label may cover, and the points of lines and leaders that one should not. */
   taken = [];
   wires = [];
+  /** By severity, the points of the named lines in trouble. */
+  troubledWires = new Map(SEVERITIES.map((severity) => [severity, []]));
 
   constructor(camera, { fontSize, fontFamily }) {
     this.camera = camera;
@@ -63,7 +65,12 @@ export class Labels {
     for (const { limiting } of named) {
       if (limiting) this.taken.push(square(this.camera.toScreen(limiting), RING_PX));
     }
-    this.wires = named.flatMap(({ place }) => samples(this.camera, place));
+    for (const { place, state } of named) {
+      for (const point of samples(this.camera, place)) {
+        this.wires.push(point);
+        this.troubledWires.get(state.severity)?.push(point);
+      }
+    }
     for (const station of areFew ? seen : []) this.wind(station);
     for (const line of named.filter(isInTrouble)) this.name(line);
     if (areFew) for (const station of seen) this.stationName(station);
@@ -102,13 +109,20 @@ export class Labels {
     this.elements.unshift(element);
   }
 
-  /** A line in trouble looks further for room, and its name may hide other lines. */
+  /** The points of the lines in worse trouble than this. */
+  wiresAbove(severity) {
+    const worse = severity === "none" ? SEVERITIES : SEVERITIES.slice(0, SEVERITIES.indexOf(severity));
+    return worse.flatMap((each) => this.troubledWires.get(each));
+  }
+
+  /** A line in trouble looks further for room, and its name may hide lines that fare no worse. */
   name(line) {
     const state = isInTrouble(line) ? `${line.state.label} · ` : "";
     const rows = [["b", lineName(line.place)], ["value", state + loadingText(line)]];
     const attributes = { class: "label", "data-severity": line.state.severity };
     const gapsPx = isInTrouble(line) ? TROUBLE_GAPS_PX : [GAP_PX];
-    const box = this.write(rows, spots(this.anchors(line), gapsPx), attributes, isInTrouble(line));
+    const spared = isInTrouble(line) ? this.wiresAbove(line.state.severity) : this.wires;
+    const box = this.write(rows, spots(this.anchors(line), gapsPx), attributes, spared);
     if (!box) return;
     this.names.push({ ...box, line });
     this.wires.push(...[0.2, 0.4, 0.6, 0.8].map((share) => between(box.from, box.to, share)));
@@ -133,11 +147,14 @@ export class Labels {
 
   stationName(station) {
     const rows = [["id", station.id], ["value", windText(station)]];
-    this.write(rows, spots([station.at], [ARROW_PX + 2]), { class: "station" }, true);
+    this.write(rows, spots([station.at], [ARROW_PX + 2]), { class: "station" }, this.wiresAbove("none"));
   }
 
-  /** Writes rows of `[class, text]` at the first spot with room, and returns their box, or null. */
-  write(texts, candidates, attributes, mayHideLines) {
+  /**
+   * Writes rows of `[class, text]` at the first spot with room, and returns their box, or null.
+   * If every spot hides some line, it takes one that hides none of the `spared` points.
+   */
+  write(texts, candidates, attributes, spared) {
     const widest = Math.min(WIDEST_EM * this.em, 0.45 * this.camera.width);
     const rows = texts.flatMap(([kind, text]) => wrapped(text, widest).map((row) => [kind, row]));
     const width = Math.max(...rows.map(([, row]) => widthOf(row))) + 2 * PADDING_PX;
@@ -149,8 +166,8 @@ export class Labels {
       const top = Math.round(to[1] + ((side[1] - 1) * height) / 2);
       return { left, top, right: left + width, bottom: top + height, from, to };
     }).filter((each) => within(each, this.screen) && this.isFree(each) && this.canLead(each));
-    const clear = free.find((each) => !this.wires.some((point) => holds(each, point)));
-    const box = clear ?? (mayHideLines && free[0]);
+    const clearOf = (points) => free.find((each) => !points.some((point) => holds(each, point)));
+    const box = clearOf(this.wires) ?? clearOf(spared);
     if (!box) return null;
     this.taken.push(box);
     this.elements.push(h("svg", { ...attributes, x: box.left, y: box.top },
