@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from geographiclib.geodesic import Geodesic
+from numpy.typing import NDArray
 
 MIN_SPAN_M = 1.0
 """Points closer than this are one tower, and the direction between them means nothing."""
 SAME_PLACE_DECIMALS = 5  # of a degree, about a metre
 ROUNDING_DEG = 1e-9
+KM_PER_DEGREE = 111.2
 
 
 class Point(NamedTuple):
@@ -41,6 +43,15 @@ class StraightSection(NamedTuple):
 
 def distance_km(start: Point, end: Point) -> float:
     return _span(start, end).length_m / 1000
+
+
+def off_path_km(point: Point, path: NDArray[np.float64]) -> float:
+    """To a path with rows of longitude and latitude, on a plane that is true near the point."""
+    east = np.unwrap((path[:, 0] - point.longitude + 180) % 360 - 180, period=360)
+    ends = east * math.cos(math.radians(point.latitude)) + 1j * (path[:, 1] - point.latitude)
+    starts, spans = ends[:-1], np.diff(ends)
+    shares = np.clip(-(starts / np.where(spans == 0, 1, spans)).real, 0, 1)
+    return float(np.abs(starts + shares * spans).min()) * KM_PER_DEGREE
 
 
 def turn_deg(from_deg: float, to_deg: float) -> float:

@@ -3,16 +3,38 @@
 from collections.abc import Iterator
 from functools import cache
 
+from dlr.routes.geometry import Point, off_path_km
 from dlr.settings.root import Settings
 from dlr.thermal.methods import method_named, method_names
 
 MIN_TOKEN_CHARACTERS = 16
 THIN_AIR_FROM_M = 1000.0
+OFF_ROUTE_KM = 5.0
 
 
 def settings_warnings(settings: Settings) -> list[str]:
     """One warning of each kind, however large the fleet. None shows a secret."""
-    return [*_token_warnings(settings), *thin_air_warnings(settings), *_model_warnings(settings)]
+    kinds = (_token_warnings, thin_air_warnings, _model_warnings, _route_warnings)
+    return [warning for kind in kinds for warning in kind(settings)]
+
+
+def _route_warnings(settings: Settings) -> Iterator[str]:
+    astray = [
+        line
+        for line in settings.lines
+        if line.route
+        and all(
+            off_path_km(Point(section.latitude, section.longitude), piece) > OFF_ROUTE_KM
+            for section in line.sections
+            for piece in settings.routes.pieces[line.id]
+        )
+    ]
+    if astray:
+        others = f" The same holds for {len(astray) - 1:,} more." if astray[1:] else ""
+        yield (
+            f"lines[{astray[0].id}].route is over {OFF_ROUTE_KM:g} km from all of the line's "
+            f"sections, so the map may show the line in the wrong place.{others}"
+        )
 
 
 def thin_air_warnings(settings: Settings) -> Iterator[str]:

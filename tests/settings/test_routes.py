@@ -6,7 +6,8 @@ from openpyxl import Workbook
 from dlr.base.errors import InputError
 from dlr.routes import read_route
 from dlr.settings import routes, settings_from
-from tests.support.grids import grid, line
+from dlr.settings.warnings import settings_warnings
+from tests.support.grids import grid, line, section
 from tests.support.routes import write_routes
 
 NORTH, EAST = [[37.0, 55.0], [37.0, 55.1]], [[38.0, 55.0], [38.1, 55.0], [38.2, 55.01]]
@@ -68,3 +69,21 @@ def test_the_workbook_has_a_column_for_it(tmp_path, heading):
     book.active.append(["L1", write_routes(tmp_path, {"L1": NORTH})])
     book.save(tmp_path / "grid.xlsx")
     assert loaded(tmp_path, line(), grid_file="grid.xlsx") == {"L1": [NORTH]}
+
+
+@pytest.mark.parametrize(
+    ("path", "latitude", "longitude", "is_astray"),
+    [
+        (NORTH, 55.05, 37.07, False),  # 4.5 km from the span, and 7 km from its ends
+        (NORTH, 55.05, 37.09, True),  # 5.7 km
+        (NORTH, 55.15, 37.0, True),
+        (NORTH, 55.05, -143.0, True),
+        ([[179.8, 65.0], [-179.8, 65.0]], 65.0, 180.0, False),
+        ([[179.8, 65.0], [-179.8, 65.0]], 65.0, 0.0, True),
+    ],
+)
+def test_a_route_far_from_its_line_is_warned_of(tmp_path, path, latitude, longitude, is_astray):
+    sections = [section(latitude=latitude, longitude=longitude)]
+    own = line(route=write_routes(tmp_path, {"L1": path}), sections=sections)
+    warnings = settings_warnings(settings_from(grid(lines=[own]), tmp_path))
+    assert any("lines[L1].route is over 5 km" in each for each in warnings) == is_astray
