@@ -3,11 +3,14 @@ UV ?= uv
 WORKERS ?= 4
 
 BIN := .venv/bin
-PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check$(if $(CI), --no-compile)
 COMPILE_GROUP := $(UV) pip compile --quiet --universal --python-version 3.11 \
 	--generate-hashes --custom-compile-command "make lock"
 COMPILE := $(COMPILE_GROUP) pyproject.toml --extra demo
 IEC104_LOCKS := requirements-iec104.lock requirements-iec104-peer.lock
+
+# Tests start hundreds of processes, each of which would otherwise compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test lint format lock install install-dev
 .NOTPARALLEL:
@@ -20,7 +23,7 @@ demo: install ## run the service on simulated lines; ARGS go to `dlr demo`
 
 test: lint ## lint, check types and run the tests; ARGS go to pytest
 	@$(BIN)/python -m tests.support.servers
-	$(BIN)/pytest -n $(WORKERS) --dist worksteal -ra $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist worksteal -ra $(ARGS)
 
 lint: install-dev ## lint, and check the layers and types
 	$(BIN)/ruff check .

@@ -1,5 +1,7 @@
 """Fixtures for real servers and real weather, and the settings of property tests."""
 
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -17,6 +19,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Thousands of collected tests live to the end, so the collector need not look at them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _serve(server, tmp_path_factory):

@@ -3,6 +3,7 @@
 import random
 from itertools import cycle
 
+import numpy as np
 import pytest
 
 import dlr
@@ -77,20 +78,21 @@ THRESHOLDS = [
 ]
 
 
-@pytest.mark.parametrize(("kind", "configured", "threshold_a"), THRESHOLDS)
 @pytest.mark.parametrize(("delay_s", "noise"), [(30, "gaussian"), (30, "swinging"), (0, "uniform")])
-def test_an_hour_of_noise_on_a_threshold_gives_one_alarm(
-    kind, configured, threshold_a, delay_s, noise
-):
+def test_an_hour_of_noise_on_a_threshold_gives_one_alarm(delay_s, noise):
     chance = random.Random(1)
     share = {
         "gaussian": lambda: chance.gauss(1, 0.03),
         "uniform": lambda: chance.uniform(0.98, 1.02),
         "swinging": cycle([0.97, 1.03]).__next__,
     }[noise]
-    watch = Watch(lines=[configured], alarms={"delay_s": delay_s})
-    changes = watch.run(3600, lambda: threshold_a * share())
-    assert states(each for each in changes if each.kind == kind) == [f"{kind} active"]
+    kinds, lines, thresholds_a = zip(*THRESHOLDS, strict=True)
+    lines = [each | {"id": f"L{number}"} for number, each in enumerate(lines)]
+    watch = Watch(lines=lines, alarms={"delay_s": delay_s})
+    changes = watch.run(3600, lambda: share() * np.array(thresholds_a))
+    for each, kind in zip(lines, kinds, strict=True):
+        own = (alarm for alarm in changes if alarm.key == (each["id"], kind))
+        assert states(own) == [f"{kind} active"], each["id"]
 
 
 def test_each_section_is_held_against_its_own_temperatures():

@@ -28,10 +28,10 @@ class Meter:
         self.alarms = AlarmEngine(self.bench.settings, self.bench.fleet)
         self._form, self.at_s = form, 0
 
-    def run(self, seconds, phases_a):
+    def run(self, seconds, phases_a, step_s=10):
         """Each tick's fields."""
         results = []
-        for self.at_s in range(self.at_s + 10, self.at_s + seconds + 1, 10):  # noqa: B020
+        for self.at_s in range(self.at_s + step_s, self.at_s + seconds + 1, step_s):  # noqa: B020
             time_s = NIGHT_S + self.at_s
             sent = [
                 (name, time_s - 0.1 + 0.02 * number, value)
@@ -98,7 +98,7 @@ def test_the_loss_of_the_hottest_phase_cools_nothing_and_clears_nothing(form, fa
     assert "current_a" in results[-1]["assumed"]
     assert "A phase is missing" in meter.bench.intake.sensors(NIGHT_S + meter.at_s)[0].warning
 
-    assert meter.run(4000, [failed, 300, 200])[-1]["quality"] == "fallback"
+    assert meter.run(4000, [failed, 300, 200], step_s=100)[-1]["quality"] == "fallback"
     assert meter.standing() == {"approaching", "overload", "telemetry_lost"}
     assert meter.run(60, [310, 300, 200])[-1]["quality"] == "good"
     assert meter.standing() == set()
@@ -117,7 +117,7 @@ def test_a_reload_forgets_a_phase_only_once_its_hold_is_over(form):
     meter = Meter(form)
     meter.run(10, [300, 300, 300])
     for seconds, quality in ((600, "fallback"), (3600, "good")):
-        meter.run(seconds, [300, 300, LEFT_OUT])
+        meter.run(seconds, [300, 300, LEFT_OUT], step_s=100)
         meter.bench.reload(meter.at_s)
         assert meter.run(10, [300, 300, LEFT_OUT])[0]["quality"] == quality
 

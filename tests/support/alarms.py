@@ -2,6 +2,8 @@
 
 import json
 
+import numpy as np
+
 from dlr.alarms import AlarmEngine
 from dlr.service.alarms import AlarmService
 from tests.support.grids import BREEZE, STEADY_WIND_IS_REAL, Bench
@@ -19,12 +21,15 @@ class Watch:
         self.connected = True
 
     def run(self, seconds, current_a, weather=BREEZE):
-        """The changes in so long. The current is a number, a function, or None for silence."""
+        """The changes in so long. The current is a number or array, a function, or None."""
         changes = []
         for _ in range(seconds // STEP_S):
             amperes = current_a() if callable(current_a) else current_a
-            for line_id in self.bench.fleet.lines.ids if amperes is not None else ():
-                self.bench.send(self.at_s, f"current/{line_id}", amperes)
+            for row, line_id in enumerate(
+                self.bench.fleet.lines.ids if amperes is not None else ()
+            ):
+                own = amperes[row] if isinstance(amperes, np.ndarray) else amperes
+                self.bench.send(self.at_s, f"current/{line_id}", own)
             self.bench.tick(self.at_s, weather)
             changes += self.alarms.evaluate(self.bench.ratings, self.connected)
             self.at_s += STEP_S

@@ -77,9 +77,12 @@ class Bench:
             self.send(at_s, "current/L1", current_a)
         self.snapshot = self.grid.tick(self.start_s + at_s)
         self.ratings = self.snapshot.ratings
-        self.sections = records(section_fields(self.fleet, self.ratings.sections))
         self.lines = records(line_fields(self.fleet, self.ratings.lines))
         return self.lines[0]
+
+    @property
+    def sections(self):
+        return records(section_fields(self.snapshot.fleet, self.ratings.sections))
 
     @property
     def refusals(self):
