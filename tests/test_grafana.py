@@ -18,7 +18,7 @@ from dlr.texts import language
 from tests.support.daemon import Daemon
 from tests.support.grids import BREEZE, line, section
 from tests.support.paths import ROOT
-from tests.support.waiting import wait_until
+from tests.support.waiting import wait_out_burst, wait_until
 from tests.web.pseudo_language import PSEUDO, install_pseudo_language, unmarked_words
 
 GRAFANA = ROOT / "deploy" / "grafana"
@@ -151,6 +151,7 @@ def fill(daemon, mosquitto, influxdb):
     for line_id, current_a in (CURRENTS_A | {"L-1": 850}).items():
         send(line_id, current_a)
     wait_for("alarm", "line = 'L-1' AND kind = 'approaching'")
+    wait_out_burst()
     send("L-1", 300)
     wait_for("alarm", "line = 'L-1' AND kind = 'approaching' AND state = 'cleared'")
     mosquitto.publish("dlr/conductor/L.1/s1", {"measured_temperature_c": 130})

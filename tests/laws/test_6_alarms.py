@@ -11,7 +11,7 @@ from dlr.alarms.alarm import Target
 from tests.support.alarms import ServiceWatch, Watch, states
 from tests.support.daemon import Daemon, wait_for_message
 from tests.support.grids import BREEZE, NIGHT_S, Bench, line
-from tests.support.waiting import wait_until
+from tests.support.waiting import wait_out_burst, wait_until
 
 TRANSFORMER = {"name": "CT", "admissible_a": 700}
 
@@ -144,6 +144,7 @@ def test_after_the_journal_is_lost_retained_alarms_agree_with_the_services(mosqu
             path.unlink()
         daemon.start()
         wait_until(lambda: standing().get("overload") == first["raised_at"])
+        wait_out_burst()
         mosquitto.publish("dlr/current/L1", "280")
         wait_until(lambda: "overload" not in standing())
         wait_until(lambda: retained("overload")["state"] == "cleared")

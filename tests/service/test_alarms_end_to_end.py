@@ -8,7 +8,7 @@ from tests.support.alarms import states
 from tests.support.daemon import Daemon
 from tests.support.grids import BREEZE, line
 from tests.support.mock_http import MockHttp, Reply
-from tests.support.waiting import wait_until
+from tests.support.waiting import wait_out_burst, wait_until
 
 
 def posted(receiver):
@@ -47,6 +47,7 @@ def test_each_alarm_arrives_once_and_in_order(mosquitto, influxdb, tmp_path):
             daemon.wait_ready()
             wait_until(lambda: influxdb.query("SELECT * FROM line WHERE regime = 'normal'"))
             for current_a, changes in story:
+                wait_out_burst()
                 mosquitto.publish("dlr/current/L1", str(current_a))
                 expected += changes
                 wait_until(caught_up, 60, what=changes)

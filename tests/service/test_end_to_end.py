@@ -12,7 +12,7 @@ import dlr
 from tests.support.daemon import Daemon, wait_for_message
 from tests.support.grids import BREEZE, line, section
 from tests.support.sto_reference import Reference
-from tests.support.waiting import wait_until
+from tests.support.waiting import wait_out_burst, wait_until
 
 ALAMOSA = {"latitude": 37.70, "longitude": -105.92, "elevation_m": 2317, "azimuth_deg": 20}
 
@@ -39,6 +39,7 @@ def test_the_alamosa_day(mosquitto, influxdb, shared_weather, tmp_path):
     ) as daemon:
         daemon.wait_ready()
         for step in range(8):
+            wait_out_burst()
             for part, name in enumerate(names):
                 minute = 240 * part + 30 * step
                 current_a = round(800 - 500 * math.cos(2 * math.pi * minute / 1440) + step / 10, 1)

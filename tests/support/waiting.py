@@ -2,6 +2,8 @@
 
 import time
 
+from dlr.telemetry.phases import BURST_GAP_S
+
 POLL_INTERVAL_S = 0.05
 
 
@@ -13,3 +15,8 @@ def wait_until(condition, timeout_s=30, what=""):
             raise AssertionError(f"waited {timeout_s} s in vain for {what or condition}")
         time.sleep(POLL_INTERVAL_S)
     return value
+
+
+def wait_out_burst():
+    """Before a lower current: one that follows another too closely counts as a further phase."""
+    time.sleep(BURST_GAP_S + POLL_INTERVAL_S)

@@ -7,7 +7,7 @@ from tests.support.browser import expect, open_page
 from tests.support.daemon import Daemon
 from tests.support.grids import line
 from tests.support.mock_http import MockHttp
-from tests.support.waiting import wait_until
+from tests.support.waiting import wait_out_burst, wait_until
 from tests.web.rig import DARK_BREEZE
 
 LINE = "<script>"
@@ -42,6 +42,7 @@ def test_each_alarm_is_seen_once_and_in_order_everywhere(mosquitto, influxdb, br
                 expect(page.locator(".card")).to_contain_text(f"{LINE}Normal")
                 shorten_delay(daemon)
                 for current_a, kind, state in STEPS:
+                    wait_out_burst()
                     mosquitto.publish(f"dlr/current/{LINE}", str(current_a))
                     worst = page.locator(f".alarms tr[data-kind={kind}][data-state=active]")
                     expect(worst).to_have_count(1 if state == "active" else 0)
