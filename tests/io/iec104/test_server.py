@@ -98,8 +98,14 @@ def test_when_ticks_stop_no_master_goes_on_seeing_a_good_value(serve, connect):
     rig = serve(interval_s=1)
     listening, paused = connect(), connect()
     feed(rig, 500)
-    wait_until(lambda: rig.tick(ago_s=2) and not any(qualities(paused).values()))
+
+    def all_good():
+        return not any(any(qualities(each).values()) for each in (listening, paused))
+
+    wait_until(lambda: rig.tick(ago_s=2) and all_good())
     paused.wire.control(scripted.STOPDT)
+    # A master may lag a tick behind, so only the clock tells that the last one has expired.
+    wait_until(lambda: time.time() > rig.service.latest.ratings.time_s + 3)
     wait_until(lambda: all_invalid(listening))
     assert all_invalid(connect())
     paused.wire.control(scripted.STARTDT)
