@@ -24,6 +24,10 @@ class Health:
     masters: int = 0
     """Connected to the IEC 104 server."""
     weather_model: ModelStatus | None = None
+    shard_index: int = 0
+    """The I of `--shard I/N`; 0 without that flag."""
+    shard_count: int = 1
+    """The N of `--shard I/N`; 1 without that flag."""
 
     @property
     def is_ready(self) -> bool:

@@ -50,12 +50,13 @@ class _ServiceCollector(Collector):
         self._view = view
 
     def collect(self) -> Iterator[Metric]:
-        yield from self._telemetry()
+        health = self._view.health()
+        yield from _service(health)
+        yield from self._telemetry(health)
         yield from self._outbox()
         yield from self._ratings()
 
-    def _telemetry(self) -> Iterator[Metric]:
-        health = self._view.health()
+    def _telemetry(self, health: Health) -> Iterator[Metric]:
         gauge, counter = GaugeMetricFamily, CounterMetricFamily
         yield from _iec104(health)
         if health.weather_model:
@@ -74,6 +75,8 @@ class _ServiceCollector(Collector):
         gauge, counter = GaugeMetricFamily, CounterMetricFamily
         yield gauge("dlr_outbox_points", "Points waiting to be written", sink.waiting_points)
         yield gauge("dlr_outbox_bytes", "Size of the waiting points", sink.waiting_bytes)
+        limit_bytes = self._view.settings.output.outbox_limit_mb << 20
+        yield gauge("dlr_outbox_limit_bytes", "Size past which points are dropped", limit_bytes)
         yield counter("dlr_points_written", "Points written", sink.written_points)
         yield counter("dlr_points_refused", "Points refused for good", sink.refused_points)
         yield counter("dlr_points_dropped", "Points given up for lack of room", sink.dropped_points)
@@ -95,6 +98,13 @@ class _ServiceCollector(Collector):
             for code, quality in enumerate(QUALITIES):
                 qualities.add_metric([quality], int((latest.ratings.lines.quality == code).sum()))
             yield qualities
+
+
+def _service(health: Health) -> Iterator[Metric]:
+    gauge = GaugeMetricFamily
+    yield gauge("dlr_ticking", "1 while /healthz answers 200", float(health.ticking))
+    yield gauge("dlr_shard_index", "The I of --shard I/N; 0 without it", health.shard_index)
+    yield gauge("dlr_shard_count", "The N of --shard I/N; 1 without it", health.shard_count)
 
 
 def _weather_model(status: ModelStatus) -> Iterator[Metric]:
