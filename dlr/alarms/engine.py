@@ -36,6 +36,7 @@ FIRST_CONNECTION_S = 10.0
 WORSE_BY_SHARE = 0.1
 """A shelved critical alarm is raised anew once the current has grown by so much."""
 MAX_KEPT_OF_REMOVED_LINES = 1000
+"""Unacknowledged alarms kept of lines that are no longer rated. The least urgent expire."""
 
 BROKER_LOST = (SYSTEM, "broker_lost")
 IS_CRITICAL = np.array([[RULE_OF[kind].severity == "critical"] for kind in LATCHED_KINDS])

@@ -129,8 +129,12 @@ def _temperature_rule(
 
 # From the least urgent to the most. Their sentences are the texts `alarms.<kind>`.
 RULES = (
+    #: One of the line's conductor sensors is `lost` or at `fault`. Clears when none is.
     Rule("sensor_fault", "warning"),
+    #: `quality` is `fallback`. Clears when it is `good` or `modelled`.
     Rule("telemetry_lost", "warning"),
+    #: The current is at or above `approaching_pct` of the admissible current, or of the firm one if
+    #: so chosen. Clears a deadband under that.
     Rule(
         "approaching",
         "warning",
@@ -138,6 +142,8 @@ RULES = (
         gone=lambda now: now.lines.sustained_a < now.share * now.approaching_a,
         limit_a=lambda now: now.approaching_a,
     ),
+    #: The current is above the admissible current, or a section above its admissible temperature.
+    #: Clears a deadband under that current, once the wire has cooled to that temperature.
     Rule(
         "overload",
         "major",
@@ -150,7 +156,11 @@ RULES = (
         special_case=("hot", lambda now: now.lines.sustained_a <= now.lines.admissible_current_a),
         limit_a=lambda now: now.lines.admissible_current_a,
     ),
+    #: The broker is away, or the connection keeps breaking; its line is `system`. Clears once
+    #: connected.
     Rule("broker_lost", "major"),
+    #: A reading since the last tick is above the emergency current. Clears when all are a deadband
+    #: under it.
     Rule(
         "emergency",
         "critical",
@@ -159,6 +169,8 @@ RULES = (
         special_case=("brief", lambda now: ~(now.lines.load_a > now.lines.emergency_current_a)),
         limit_a=lambda now: now.lines.emergency_current_a,
     ),
+    #: `overload_time_s` is under `time_low_s`. Clears when it no longer is, and the current is a
+    #: deadband under one that the line can carry for that long.
     Rule(
         "time_low",
         "critical",
@@ -167,11 +179,15 @@ RULES = (
         gone=lambda now: now.lines.load_a <= now.share * now.lasting_a(),
         limit_a=lambda now: now.lines.admissible_current_a,
     ),
+    #: A section is at or above its material's emergency temperature, less `hot_spot_excess_k`.
+    #: Clears when every section is `deadband_k` under it.
     _temperature_rule(
         "over_temperature",
         lambda sections: sections.material_temperature_c,
         lambda now: now.lines.emergency_current_a,
     ),
+    #: A section is at or above its clearance temperature. Clears when every section is `deadband_k`
+    #: under it.
     _temperature_rule(
         "clearance",
         lambda sections: sections.clearance_temperature_c,

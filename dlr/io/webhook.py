@@ -17,7 +17,9 @@ from dlr.texts import Sentence
 logger = logging.getLogger(__name__)
 
 MAX_WAITING = 20_000
+"""Changes that wait for the webhook. Past that, the oldest are dropped."""
 TIMEOUT_S = 10.0
+"""The wait for the webhook's answer, after which it is tried again."""
 CLOSE_TIMEOUT_S = 1.0
 # These statuses blame the body, so retrying it for ever would only hold up later alarms.
 REFUSAL_STATUSES = (400, 409, 413, 422)

@@ -6,9 +6,13 @@ from typing import NamedTuple
 from dlr.routes.geometry import Point
 
 MAX_BYTES = 16 << 20
+"""A route's file, also when unpacked."""
 MAX_POINTS = 50_000
+"""Points in it."""
 MAX_NESTING = 64
+"""Levels of its nesting."""
 MAX_ELEMENTS = 500_000
+"""Its elements, lists or objects."""
 ELEVATIONS_M = (-500, 9000)
 
 

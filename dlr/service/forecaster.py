@@ -23,8 +23,10 @@ from dlr.texts import Sentence
 from dlr.thermal.arrays import Floats
 
 MAX_WAITING_BYTES = 128 * 2**20
+"""All the forecasts that wait to be read. More are refused as `too_large`."""
 MAX_TOPIC_BYTES = 4 * 2**20
-"""So that one station's flood neither fills the inbox nor holds up the others for long."""
+"""One station's forecasts that wait, so that its flood holds up no other. More are refused as
+`too_frequent`."""
 OVERHEAD_BYTES = 256
 """What a waiting message takes beside its topic and payload."""
 logger = logging.getLogger(__name__)

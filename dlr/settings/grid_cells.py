@@ -17,6 +17,7 @@ CellReader = Callable[[Row, str], object]
 
 RATING_COLUMNS = ("static_rating_a", "admissible_a", "emergency_a")
 MAX_LIST_CHARACTERS = 10_000
+"""Characters in a table's cell that lists stations."""
 
 _TYPOGRAPHY = str.maketrans("−–", "--", "{}'")  # an apostrophe keeps `-5: 780` from being a formula
 _AIR = r"([-+]?\d{1,3}(?:\.\d+)?) ?(?:°[CС])? ?[:=]"

@@ -13,7 +13,7 @@ from dlr.settings.problems import Problem
 from dlr.thermal.arrays import Floats
 
 MAX_POINTS_IN_ALL = 500_000
-"""Of all lines together, since every open map holds them all."""
+"""Points in the routes of all lines together, since every open map holds them all."""
 
 
 class Routes:

@@ -19,8 +19,11 @@ from dlr.base.errors import Fault, InputError
 from dlr.settings.problems import KeyPath, Problem, child, kind_of
 
 MAX_FILE_MIB = 32
+"""The YAML file."""
 MAX_ALIASED_VALUES = 2_000_000
+"""Values that its anchors and merge keys repeat, in all."""
 MAX_NESTING = 32
+"""Levels of its lists and mappings."""
 NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 HARMLESS_TAGS = (None, *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool")))
 QUOTING_ADVICE = "if it is text, put it in quotes"

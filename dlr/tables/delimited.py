@@ -28,6 +28,7 @@ CLEAR_MAJORITY = 0.8
 SEPARATORS = ",;\t|"
 # Keeps a file without line ends from being taken into memory whole.
 MAX_LINE_CHARACTERS = 1 << 20
+"""Characters in one line of a CSV file."""
 ENCODING_ADVICE = "set --encoding (such as windows-1251 or windows-1252), or save it as UTF-8"
 
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")

@@ -10,6 +10,7 @@ from itertools import islice
 from dlr.base.errors import Fault, suggestion
 
 MAX_ROWS_ABOVE_HEADER = 100
+"""Rows above the header, which are skipped."""
 MAX_COLUMNS_SEARCHED = 16_384  # as many as a spreadsheet has
 MIN_TYPO_SIMILARITY = 0.8
 MAX_TYPO_LETTERS = 4

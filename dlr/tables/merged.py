@@ -12,6 +12,7 @@ from dlr.tables.header import Header
 from dlr.tables.source import Record
 
 MAX_MERGED_RANGES = 200_000
+"""Merged ranges in a sheet."""
 CHUNK_BYTES, MAX_TAG_BYTES = 1 << 20, 256
 # ECMA-376 part 1, 18.3.1.54. A streamed sheet does not offer them, since they follow its rows.
 _MERGE_CELL = re.compile(

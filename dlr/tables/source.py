@@ -15,7 +15,7 @@ from dlr.base.errors import Fault, InputError
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("dmy", "mdy")
 MAX_BYTES = 1 << 30
-"""Limit on a file or an unpacked workbook. Ten years of weather by the minute take a third."""
+"""A file, or an unpacked workbook. Ten years of weather by the minute take a third."""
 
 Record: TypeAlias = tuple[int, list[str]]
 """A line number, and that row's cells without their surrounding spaces."""

@@ -16,6 +16,7 @@ from dlr.tables.source import DECIMAL_MARKS, ReadOptions, Record, Source, TableF
 from dlr.tables.times import TimeParser
 
 MAX_FAULTS = 1000
+"""Faults after which reading stops."""
 DECIMAL_SAMPLE_ROWS = 2000
 MAX_CHARACTERS_SHOWN = 60
 ZIP_SIGNATURE = b"PK\x03\x04"

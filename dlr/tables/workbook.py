@@ -17,8 +17,10 @@ from dlr.tables.merged import MAX_MERGED_RANGES, MergedRange, merged_ranges, wit
 from dlr.tables.source import ReadOptions, Record, Source, StoredNumber, TableFile
 
 MAX_SHEET_ROWS = 1 << 20
+"""Rows in a workbook's sheet."""
 # Sheets are streamed, but a workbook's other parts are held in memory.
 MAX_IN_MEMORY_BYTES = 128 << 20
+"""A workbook's parts other than its sheets, unpacked."""
 
 
 def open_workbook(

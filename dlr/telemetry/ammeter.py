@@ -15,6 +15,8 @@ from dlr.texts import Language
 from dlr.thermal.arrays import Floats
 
 MAX_FEEDS = 64
+"""Topics or labels that bring one line's current. Past that, the one heard longest ago is
+forgotten."""
 INHERITED: FeedKey = ("", "", "")
 """Stands for a phase that was missing when the line's state was lost."""
 

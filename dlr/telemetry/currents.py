@@ -9,7 +9,7 @@ from dlr.telemetry.status import Cause, RefusalError
 
 PHASE_KEYS = ("current_a", "current_b", "current_c")
 MAX_PHASES = 12
-"""Further entries of a list count as its last phase."""
+"""Phases in a list. Further entries count as its last phase."""
 MAX_LABEL_LENGTH = 40
 # A gateway reads the phases one after another. A longer run of such records is a fast meter's.
 MAX_PHASE_SKEW_S, MAX_PHASE_RECORDS = 0.6, 6

@@ -20,7 +20,8 @@ from dlr.telemetry.status import Cause, RefusalError, quoted
 from dlr.thermal.arrays import Floats, Indices, floats
 
 MAX_LEAD_HOURS = 384
-"""Entries further ahead are not kept. The longest common weather models run for 16 days."""
+"""How far ahead a forecast's entry may be; later ones are passed over. The longest common weather
+models run for 16 days."""
 
 MAX_GAP_HOURS = 6
 """The hours between two entries up to this far apart take the worse of them."""

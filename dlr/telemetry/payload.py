@@ -14,9 +14,13 @@ from dlr.settings.operation import Telemetry
 from dlr.telemetry.status import Cause, RefusalError, quoted
 
 MAX_PAYLOAD_BYTES = 1024 * 1024
+"""One payload. A larger one is refused unread, as `too_large`."""
 MAX_NESTING = 32
+"""Levels of a payload's JSON. A deeper one is refused as `too_large`, or as `malformed` if it is
+too deep to parse."""
 MAX_LIST_ENTRIES = 50_000
-"""In all the lists of one payload: each record, phase or forecast hour takes time to read."""
+"""Entries in all the lists of one payload, as each takes time to read. More are refused as
+`too_large`."""
 # As seconds this would be the year 5138, and as milliseconds it is 1973.
 MILLISECONDS_FROM = 1e11
 # A whole string is matched first, so that a word inside one is left alone.

@@ -59,39 +59,59 @@ class Conductor(Rows):
         def __init__(self, **properties: ArrayLike | None) -> None: ...
 
     name: Any = ""
+    """What it is called. In a configuration it replaces a catalogue conductor of that name, and
+    inherits nothing from it."""
     metal: Any = "aluminium"
+    """The conducting metal; aluminium if left out."""
     surface: Any = "stranded"
-    """Round strands, a smooth cylinder, or a grooved contact wire that is round or oval."""
+    """Round strands (the default), a smooth cylinder, or a grooved contact wire that is round or
+    oval."""
     area_mm2: Floats | float = np.nan
     """The cross-section of the conducting metal, without the core."""
     steel_area_mm2: Floats | float = np.nan
+    """The cross-section of a steel core. Without this or the core's mass, there is no core."""
     diameter_mm: Floats | float = np.nan
     """The diameter over any insulation; for a contact wire, the mean of width and height."""
     wire_diameter_mm: Floats | float = np.nan
-    """The diameter of one wire in the outer layer."""
+    """The diameter of one wire in the outer layer; 0 for a smooth surface. Some methods need it."""
     outer_wires: Floats | float = np.nan
+    """The number of wires in the outer layer; by default as many as fit."""
     layers: Floats | float = np.nan
-    """The number of aluminium layers over a steel core."""
+    """The number of aluminium layers over a steel core, for its magnetic loss; by default one, the
+    worst."""
     core_diameter_mm: Floats | float = np.nan
+    """For the radial gradient of `cigre601`; by default no core, the hotter case."""
     insulation_thickness_mm: Floats | float = np.nan
+    """Of a covered wire; by default the wire is bare."""
     insulation_conductivity_w_mk: Floats | float = np.nan
+    """The thermal conductivity of that cover."""
     mass_kg_km: Floats | float = np.nan
-    """The whole mass, with the core."""
+    """The whole mass, with the core. It gives the heat capacity."""
     steel_mass_kg_km: Floats | float = np.nan
+    """The mass of a steel core; by default from its area."""
     r20_ohm_km: Floats | float = np.nan
+    """The resistance to direct current at 20 °C. Needed, unless the next two are given."""
     r25_ohm_km: Floats | float = np.nan
+    """The resistance at 25 °C as measured in service, so no skin or core factor is added. With
+    `r75_ohm_km`, it overrides `r20_ohm_km`."""
     r75_ohm_km: Floats | float = np.nan
+    """The same at 75 °C."""
     skin_factor: Floats | float = np.nan
-    """A measured skin-effect factor, in place of the standard's 1.05."""
+    """A measured skin-effect factor; by default 1.05 with a steel core, else 1."""
     modulus_n_mm2: Floats | float = np.nan
+    """The elastic modulus, for surveys."""
     expansion_per_k: Floats | float = np.nan
+    """The thermal expansion, for surveys."""
     emissivity: Floats | float = np.nan
+    """Of the surface; by default the method's."""
     absorptivity: Floats | float = np.nan
+    """Of the surface, for sunlight; by default the method's."""
     admissible_temperature_c: Floats | float = np.nan
-    """The maker's figure, in place of the standard's."""
+    """The maker's limit for lasting load; by default 70."""
     emergency_temperature_c: Floats | float = np.nan
+    """The maker's limit in an overload; by default 90, or 80 for copper."""
     perimeter_mm: Floats | float = np.nan
-    """The measured outline of any other profile, for the method `perimeter`."""
+    """The measured outline of any other profile, for the method `perimeter` and for icing."""
 
     def __post_init__(self) -> None:
         values = vars(self)

@@ -30,28 +30,36 @@ logger = logging.getLogger(__name__)
 
 SHUTDOWN_TIMEOUT_S = 1
 KEEP_ALIVE_S = 5
+"""Silence after an answer, until the connection is closed."""
 BACKLOG = 2048
 MIN_CONNECTIONS = 4
 MAX_CONNECTIONS = 256
+"""Connections at once; fewer if `ulimit -n` is low. A new one then takes the place of the one that
+has waited longest for its client."""
 RESERVED_DESCRIPTORS = 64
 """File descriptors kept for the state files, SQLite, the broker, InfluxDB and the webhook."""
 DESCRIPTORS_PER_CONNECTION = 2
 """A connection holds its socket, and a static file while that is sent."""
 
 CLIENT_TIMEOUT_S = 10.0
+"""The wait for a whole request, or for a client to go on reading an answer. The connection is then
+closed."""
 REQUEST_GRACE_S = 0.1
 """At the cap, how long a client may take to send a request before it can be dropped."""
 READING_GRACE_S = 1.0
 """At the cap, how long a client may pause in reading a response before it can be dropped."""
 MAX_UNSENT_BYTES = 256 << 20
+"""Unread answers of all clients. Past that, a shorter pause in reading closes a connection."""
 KERNEL_UNSENT_BYTES = 64 << 10
 
 SWEEP_INTERVAL_S = 0.25
 ROOM_POLL_S = 0.01
 ACCEPT_RETRY_S = 0.1
 MAX_REQUEST_BYTES = 64 * 1024
-"""Besides a body whose length is declared."""
+"""A request, besides a body whose length is declared. The connection is closed when more
+arrives."""
 MAX_BODY_BYTES = 2 << 20
+"""The body of a request for many alarms. A larger one gets 413."""
 STATE_KEY = "dlr.connection"
 NO_LINGER = struct.pack("ii", 1, 0)
 

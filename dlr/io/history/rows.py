@@ -17,6 +17,7 @@ from dlr.tables.source import Record
 from dlr.tables.table import DECIMAL_SAMPLE_ROWS, MAX_FAULTS, cell_fault, quoted
 
 MAX_NOTES_BELOW = 100
+"""Rows of notes below a history's readings, which are skipped."""
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _STARTS_AS_TIME = re.compile(rf"\d+(?:[-/.:_T]|\Z| \d| (?i:{_MONTH}))|(?i:{_MONTH})\w*\.? \d")
 _NUMBER = re.compile(r"[+-]?[\d.,]+")

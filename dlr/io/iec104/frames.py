@@ -10,6 +10,7 @@ from dlr.telemetry.status import Cause as RefusalCause
 from dlr.telemetry.status import Unusable
 
 MAX_FRAME_BYTES = 249
+"""One frame's data. A longer frame is passed over."""
 ALL_STATIONS = 65_535
 WHOLE_STATION = 20
 """The qualifier of a general interrogation."""

@@ -26,6 +26,7 @@ from dlr.texts import Sentence
 logger = logging.getLogger(__name__)
 
 MAX_MASTERS = 16
+"""Masters connected at once. A further connection is closed."""
 WATCH_S = 0.25
 CLOSE_TIMEOUT_S = 2.0
 STALE = int(Quality.INVALID | Quality.NOT_TOPICAL)

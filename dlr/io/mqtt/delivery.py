@@ -10,7 +10,8 @@ from dlr.io.mqtt.client import Message
 from dlr.texts import Sentence
 
 MAX_WAIT_S = 2.0
-"""A message that may have waited longer is late. On an idle connection the bound reaches 1.25 s."""
+"""A message's wait in the broker and the socket. Past it, readings are aged and noisy topics are
+shed. On an idle connection the bound on that wait reaches 1.25 s."""
 RECOVERY_S = 10.0
 """Being behind stays a problem for this long, so that a flood is logged once."""
 ROUND_S = 1.0

@@ -43,7 +43,10 @@ def rating_messages(prefix: str, snapshot: Snapshot, valid_for_s: float) -> Mess
     """A topic and a payload for each line. Being retained, each says when it goes stale."""
     fleet, ratings = snapshot.fleet, snapshot.ratings
     times = {
+        #: Of the tick.
         "time": iso_time(ratings.time_s),
+        #: Three intervals after `time`. A retained rating outlives the service: do not act on it
+        #: after this.
         "valid_until": iso_time(ratings.time_s + valid_for_s),
     }
     rows = records(line_fields(fleet, ratings.lines) | _for_recovery(snapshot))
@@ -69,9 +72,15 @@ def _for_recovery(snapshot: Snapshot) -> Fields:
     is_spent = conductor_s + equipment_s > 0
     temperature_c = fleet.by_line(np.maximum, state.sections.temperature_c)
     return {
+        #: The most that any section has spent of its overload allowance; only while this or the
+        #: next is above 0.
         "overload_used_s": np.where(is_spent, conductor_s, np.nan),
+        #: The same of any piece of equipment.
         "equipment_overload_used_s": np.where(is_spent, equipment_s, np.nan),
+        #: While the current is lost: the last load. For recovery only; do not act on it.
         "assumed_current_a": np.where(is_lost, state.lines.load_a, np.nan),
+        #: The temperature that this load would give; likewise.
         "assumed_temperature_c": np.where(is_lost, temperature_c, np.nan),
+        #: The lowest `sensor_factor` of the line's sections, if it has a conductor sensor.
         "least_sensor_factor": fleet.by_line(np.fmin, snapshot.ratings.sections.sensor_factor),
     }

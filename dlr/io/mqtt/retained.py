@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 LISTEN_S = 10.0
 """A broker sends what it has retained at once, and marks no end."""
 MAX_PAYLOAD_BYTES = 16_384
+"""A retained rating or alarm that is read back. A larger one is ignored, with a warning."""
 
 Celsius = Annotated[float, Field(ge=-100, le=RUNAWAY_TEMPERATURE_C)]
 Seconds = Annotated[float, Field(ge=0, le=1e10)]

@@ -22,11 +22,13 @@ from dlr.telemetry.status import Cause, RefusalError
 from dlr.texts import Sentence
 
 MAX_PLACES = 100
-"""In one request. The server takes 1,000, but a proxy may not take so long an address."""
+"""Places in one request. The server takes 1,000, but a proxy may not take so long an address."""
 MAX_ANSWER_BYTES = 8 * 2**20
+"""One answer. A larger one counts as a failure."""
 MAX_HOURS = 1000
+"""Hours for one place in an answer."""
 TIMEOUT_S = 30.0
-"""For any silence, and again for the whole body."""
+"""The wait for an answer."""
 QUERY = {
     "hourly": ",".join(names[0] for names, _ in OPEN_METEO.values()),
     "wind_speed_unit": "ms",

@@ -23,6 +23,7 @@ FORMAT_VERSION = 2
 """Format 1 has the same tables, and alarms with fewer fields, kinds and languages. It is read as it
 is, and renumbered with the first new entry, so an upgrade on a full disk loses nothing."""
 MAX_ENTRIES = 100_000
+"""Changes that the journal keeps, besides the alarms that are still open or shelved."""
 MAX_ID = 2**63 - 1
 # A stamp further ahead than this means that the clock was set back, and stamps then follow it.
 MAX_STAMP_LEAD_S = 300

@@ -17,7 +17,8 @@ from dlr.tables import ReadOptions, Table, read_table
 VALUE_COLUMN = CONDUCTOR_TEMPERATURE.name
 COLUMNS = ("time", "line", "section", VALUE_COLUMN)
 MAX_SECTIONS = 2000
-"""That one file may have readings of. Each needs some 20 kB for its figures and its plot."""
+"""Sections in a file of measured temperatures. Each needs some 20 kB for its figures and its
+plot."""
 MAX_UNKNOWN_IDS = 1000
 
 
