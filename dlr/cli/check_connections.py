@@ -7,11 +7,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from pydantic import SecretStr
+
 from dlr.io.iec104 import master as iec104
 from dlr.io.iec104.readings import Iec104Input
 from dlr.io.influxdb.writer import InfluxWriter
 from dlr.io.mqtt import link as mqtt
 from dlr.io.open_meteo import client as open_meteo
+from dlr.io.webhook import probe_webhook
 from dlr.settings import Settings
 from dlr.settings.connections import InfluxDb
 from dlr.settings.weather_model import WeatherModel
@@ -30,7 +33,18 @@ def check_connections(settings: Settings, listen_s: float) -> bool:
     database_works = settings.influxdb is None or _check_database(settings.influxdb)
     intake, model = Intake(settings), settings.weather_model
     model_works = model is None or _check_model(model, intake)
-    return _check_inputs(settings, intake, listen_s) and database_works and model_works
+    url = settings.alarms.webhook_url
+    webhook_works = url is None or _check_webhook(url)
+    inputs_work = _check_inputs(settings, intake, listen_s)
+    return inputs_work and database_works and model_works and webhook_works
+
+
+def _check_webhook(url: SecretStr) -> bool:
+    if problem := probe_webhook(url):
+        _print_failure(f"The webhook {problem}")
+    else:
+        print("ok      The webhook takes a connection; nothing was posted", flush=True)
+    return problem is None
 
 
 def _check_model(model: WeatherModel, intake: Intake) -> bool:

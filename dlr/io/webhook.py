@@ -6,12 +6,14 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from http import HTTPStatus
+from typing import Any
 
 import httpx
 from pydantic import SecretStr
 
 from dlr.base.logs import Condition, Notice
 from dlr.io.retry import Backoff, parse_retry_after_s
+from dlr.io.tls import explain_tls_failure
 from dlr.texts import Sentence
 
 logger = logging.getLogger(__name__)
@@ -47,9 +49,6 @@ class Webhook:
         self._client: httpx.Client | None = None
         self._outage = Condition(logger)
         self._loss = Notice(logger, "The webhook has missed no more alarms")
-        # These libraries would log the address, which is a secret, with every request.
-        for name in ("httpx", "httpcore"):
-            logging.getLogger(name).setLevel(logging.WARNING)
 
     @property
     def problems(self) -> list[str | None]:
@@ -116,19 +115,47 @@ class Webhook:
     def _post(self, url: SecretStr, body: bytes) -> None:
         headers = {"Content-Type": "application/json"}
         try:
-            self._client = self._client or httpx.Client(timeout=TIMEOUT_S, mounts=NO_PROXY_MOUNTS)
+            self._client = self._client or _new_client()
             with self._client.stream(
                 "POST", url.get_secret_value(), content=body, headers=headers
             ) as response:
                 status, retry_after = response.status_code, response.headers.get("Retry-After")
                 _read_if_short(response)
         except Exception as error:
-            # The error's own text could hold the address.
-            problem = Sentence("problems.webhook.unreachable", error=type(error).__name__)
-            raise _DeliveryError(problem) from None
+            raise _DeliveryError(_why_unreachable(error)) from None
         if not HTTPStatus.OK <= status < HTTPStatus.MULTIPLE_CHOICES:
             problem = Sentence("problems.webhook.status", status=status)
             raise _DeliveryError(problem, status, parse_retry_after_s(retry_after))
+
+
+def probe_webhook(url: SecretStr) -> str | None:
+    """Connect as for an alarm, and hang up before the request. Returns what went wrong."""
+
+    def hang_up(event: str, info: dict[str, Any]) -> None:
+        # A proxy is first asked for a tunnel, with CONNECT.
+        if event.endswith("send_request_headers.started") and info["request"].method == b"POST":
+            raise _HungUpError
+
+    try:
+        with _new_client() as client, suppress(_HungUpError):
+            client.post(url.get_secret_value(), extensions={"trace": hang_up})
+    except Exception as error:
+        return _why_unreachable(error)
+    return None
+
+
+def _new_client() -> httpx.Client:
+    # These libraries would log the address, which is a secret, with every request.
+    for name in ("httpx", "httpcore"):
+        logging.getLogger(name).setLevel(logging.WARNING)
+    return httpx.Client(timeout=TIMEOUT_S, mounts=NO_PROXY_MOUNTS)
+
+
+def _why_unreachable(error: Exception) -> str:
+    """Never the error's own text, which could hold the address."""
+    if reason := explain_tls_failure(error):
+        return Sentence("problems.webhook.tls", reason=reason)
+    return Sentence("problems.webhook.unreachable", error=type(error).__name__)
 
 
 def _read_if_short(response: httpx.Response) -> None:
@@ -138,6 +165,10 @@ def _read_if_short(response: httpx.Response) -> None:
     if short or response.status_code == HTTPStatus.NO_CONTENT:
         with suppress(httpx.HTTPError):
             response.read()
+
+
+class _HungUpError(Exception):
+    pass
 
 
 class _DeliveryError(Exception):

@@ -48,8 +48,8 @@ def test_each_wrong_credential_is_named(tmp_path, authority, login, caplog):
     cert, key = stranger.issue("client")
     with TlsMosquitto(tmp_path, authority) as broker:
         for change, words in [
-            ({"ca_file": stranger.file}, "Cannot trust the certificate"),
-            ({"ca_file": None}, "Cannot trust the certificate"),
+            ({"ca_file": stranger.file}, "unknown authority"),
+            ({"ca_file": None}, "certificate in mqtt.ca_file"),
             ({"cert_file": None, "key_file": None}, "certificate"),
             ({"cert_file": cert, "key_file": key}, "certificate"),
             ({"password_file": None, "password": "hunter2"}, "Not authorized"),

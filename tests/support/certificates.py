@@ -7,6 +7,8 @@ import subprocess
 
 import httpx
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
 
 from tests.support import debian
 from tests.support.runners import Process
@@ -21,13 +23,36 @@ class Authority:
         self.file = folder / f"{name}.pem"
         self._ca.cert_pem.write_to_path(self.file)
 
-    def issue(self, identity):
+    def drop_key_usage(self):
+        """Makes it what `openssl req -x509` makes by default, which Python 3.13 rejects."""
+        old = x509.load_pem_x509_certificate(self.file.read_bytes())
+        key = serialization.load_pem_private_key(self._ca.private_key_pem.bytes(), None)
+        new = x509.CertificateBuilder(
+            *(old.issuer, old.subject, old.public_key(), old.serial_number),
+            *(old.not_valid_before_utc, old.not_valid_after_utc),
+            [each for each in old.extensions if not isinstance(each.value, x509.KeyUsage)],
+        ).sign(key, hashes.SHA256())
+        self.file.write_bytes(new.public_bytes(serialization.Encoding.PEM))
+
+    def issue(self, identity, **validity):
         """The files of a certificate and of its key."""
-        leaf = self._ca.issue_cert(identity)
+        leaf = self._ca.issue_cert(identity, **validity)
         cert, key = (self._folder / f"{self._name}-{identity}.{end}" for end in ("pem", "key"))
         leaf.cert_chain_pems[0].write_to_path(cert)
         leaf.private_key_pem.write_to_path(key)
         return cert, key
+
+
+def verify_strictly(monkeypatch):
+    """As Python does from 3.13."""
+    create = ssl.create_default_context
+
+    def create_strict(*arguments, **options):
+        context = create(*arguments, **options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", create_strict)
 
 
 class TlsServer(Server):

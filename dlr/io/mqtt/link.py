@@ -1,7 +1,6 @@
 """The connection to the MQTT broker, which reconnects and resubscribes by itself."""
 
 import logging
-import ssl
 import sys
 import threading
 from collections.abc import Callable, Sequence
@@ -14,6 +13,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from dlr.base.logs import Condition, Throttle
 from dlr.io.mqtt.client import Message, PingingClient
 from dlr.io.mqtt.delivery import LateReceiver, MessageDispatcher, Receiver, ShedReceiver
+from dlr.io.tls import explain_tls_failure
 from dlr.settings.connections import Mqtt
 from dlr.texts import Sentence
 
@@ -159,11 +159,10 @@ class MqttLink:
     def _on_connect_fail(self, _: Client, __: Any) -> None:
         # paho passes no cause, but calls this while it handles the exception.
         error = sys.exception()
-        if isinstance(error, ssl.SSLCertVerificationError):
-            key, reason = "untrusted", error.verify_message
+        if reason := explain_tls_failure(error, "mqtt.ca_file"):
+            self._outage.report(self._worded("tls", reason=reason))
         else:
-            key, reason = "unreachable", str(error)
-        self._outage.report(self._worded(key, reason=reason.rstrip(".")))
+            self._outage.report(self._worded("unreachable", reason=str(error).rstrip(".")))
 
     def _worded(self, key: str, **values: object) -> Sentence:
         return Sentence(f"problems.broker.{key}", address=self._address, **values)

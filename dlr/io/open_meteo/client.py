@@ -14,6 +14,7 @@ import httpx
 import orjson
 
 from dlr.io.retry import parse_retry_after_s
+from dlr.io.tls import explain_tls_failure
 from dlr.io.webhook import NO_PROXY_MOUNTS
 from dlr.settings.weather_model import WeatherModel
 from dlr.telemetry.forecast_services import OPEN_METEO
@@ -88,6 +89,8 @@ def _get(url: str, query: dict[str, str], timeout_s: float) -> bytes:
     except ModelError:
         raise
     except Exception as error:
+        if reason := explain_tls_failure(error):
+            raise ModelError(Sentence("problems.model.tls", reason=reason)) from None
         problem = Sentence("problems.model.unreachable", error=type(error).__name__)
         raise ModelError(problem) from None
 
