@@ -47,7 +47,8 @@ def cell_reader(column: str, field: FieldInfo, station_ids: Iterable[str]) -> Ce
         return partial(_converted, _numbers)
     if get_origin(kind) is tuple:
         known = {_evened(each): each for each in station_ids if column == "stations"}
-        return partial(_converted, cache(partial(_names, known)))
+        have_spaces = any(" " in name for name in known)
+        return partial(_converted, cache(partial(_names, known, have_spaces)))
     return Row.text
 
 
@@ -96,25 +97,25 @@ def _numbers(text: str) -> list[str]:
     return [each.replace(",", ".") for each in re.split(r",?[;\s]+", text)]
 
 
-def _names(known: dict[str, str], text: str) -> tuple[str, ...]:
+def _names(known: dict[str, str], have_spaces: bool, text: str) -> tuple[str, ...]:
     """The names in a cell. Of the ways to split it, the first that gives only known names counts.
 
     If none does, the faults speak of the last way.
     """
     parts = _LIST_SEPARATOR.split(text)
     ways = [text.splitlines(), parts, text.split(), re.split(r"[,;\r\n]", text)]
-    ways.append([name for part in parts for name in _whole_or_words(part, known)])
+    ways.append([name for part in parts for name in _whole_or_words(part, known, have_spaces)])
     ways = [[name for each in way if (name := _evened(each))] for way in ways]
     names = next((way for way in ways if all(name in known for name in way)), ways[-1])
     return tuple(known.get(name, name) for name in names)
 
 
-def _whole_or_words(part: str, known: dict[str, str]) -> list[str]:
+def _whole_or_words(part: str, known: dict[str, str], have_spaces: bool) -> list[str]:
     """A part is one name if it is known, or may be a misspelling of one that has spaces."""
     words = part.split()
     if any(_evened(word) in known for word in words) and _evened(part) not in known:
         return words
-    return [part] if any(" " in name for name in known) else part.replace(",", " ").split()
+    return [part] if have_spaces else part.replace(",", " ").split()
 
 
 def _evened(text: str) -> str:
