@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
                 # Imported only now, so that signals are already handled during the slow imports.
                 from dlr.service.daemon import Service
 
-                load = partial(_load_and_warn, arguments.config)
+                load = partial(_load_and_warn, arguments.config, arguments.shard)
                 service = Service(load(), arguments.shard)
             stack.enter_context(service)
         while not stop.wait(RELOAD_POLL_S):
@@ -51,11 +51,11 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _load_and_warn(config: Path) -> "Settings":
-    from dlr.settings import load_settings
+def _load_and_warn(config: Path, shard: Shard | None) -> "Settings":
+    from dlr.settings.loading import load_settings, load_share
     from dlr.settings.warnings import settings_warnings
 
-    settings = load_settings(config)
+    settings = load_share(config, shard.owns) if shard else load_settings(config)
     for warning in settings_warnings(settings):
         logger.warning("%s", warning)
     return settings

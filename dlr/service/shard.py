@@ -1,6 +1,7 @@
 """One service's share of the lines. Shards need no coordinator: each works out its own."""
 
 from dataclasses import dataclass
+from functools import cache
 from hashlib import blake2b
 from typing import TYPE_CHECKING
 
@@ -19,10 +20,12 @@ class Shard:
         So a line's shard depends on its id alone, and when a shard is added, only the lines that
         it wins move. Releases must agree on this, or an upgrade would drop or double some lines.
         """
-        return self.index == max(
-            range(self.count),
-            key=lambda index: blake2b(f"{index}/{line_id}".encode(), digest_size=8).digest(),
-        )
+        name = line_id.encode()
+        own = _hash(self.index, name)
+        for index in range(self.count):  # most lines are lost within two rounds
+            if index != self.index and _hash(index, name) > own:
+                return False
+        return True
 
     def share_of(self, settings: "Settings") -> "Settings":
         """The configuration of this shard alone, with its own client id and state folder."""
@@ -40,3 +43,15 @@ class Shard:
                 "state_dir": settings.state_dir / f"shard-{self.index}",
             }
         )
+
+
+def _hash(index: int, line_id: bytes) -> bytes:
+    """Of `<index>/<line id>`. Copying a hash that is begun takes half the time of a new one."""
+    hashed = _begun_hash(index).copy()
+    hashed.update(line_id)
+    return hashed.digest()
+
+
+@cache
+def _begun_hash(index: int) -> blake2b:
+    return blake2b(f"{index}/".encode(), digest_size=8)

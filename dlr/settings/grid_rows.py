@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from dlr.settings.grid_table import GridTable
 from dlr.settings.problems import KeyPath, child, shown
 from dlr.settings.root import Settings, in_terms_of_key
 from dlr.settings.sections_file import open_sections_file
+from dlr.settings.share import Share
 from dlr.tables import Row
 from dlr.tables.numbers import BOOLEANS
 from dlr.tables.table import composed
@@ -28,8 +30,9 @@ PARTS_OF_A_LINE = (SECTIONS.name, EQUIPMENT.name)
 class GridRows:
     """A configuration with the tables' rows added, and which row gave what."""
 
-    def __init__(self, data: Mapping[str, Any], folder: Path) -> None:
+    def __init__(self, data: Mapping[str, Any], folder: Path, share: Share | None = None) -> None:
         self.data = data
+        self._share = share or Share()
         self.faults: list[Fault] = []
         self.unlisted_lines: set[str] = set()
         """The ids of the lines that exist only because a section's row names them."""
@@ -100,6 +103,8 @@ class GridRows:
         for name in (STATIONS.name, LINES.name):
             if isinstance(written := self.data.get(name), list | tuple | None):
                 entries = list(map(_copy_entry, written or ()))
+                if name == LINES.name:
+                    entries = list(map(self._share.trimmed, entries))
                 self.data = {**self.data, name: entries}
                 # The reader composes accents, so the ids that rows are matched to must be too.
                 self._positions[name] = {
@@ -149,6 +154,8 @@ class GridRows:
             if (owner_id := row.text(owner)) is None:
                 row.refuse(owner, f"the id of a {owner}")
                 continue
+            if kind.is_part_of_line and self._leave_out(kind, owner_id):
+                continue
             cells = {
                 keys.get(column, column): cell
                 for column, read in readers
@@ -160,6 +167,18 @@ class GridRows:
                 row.refuse(owner, f"a unique id; it is already used in row {first}")
             else:
                 self._set_keys(self._entry(kind.name, owner_id, table, row), cells, table, row)
+
+    def _leave_out(self, kind: TableKind, line_id: str) -> bool:
+        """Whether a section or piece of equipment is another shard's, which is then noted."""
+        share, position = self._share, self._positions[LINES.name].get(line_id)
+        if position is not None:
+            line_id = self.data["lines"][position]["id"]  # its accents may be stored apart
+        elif kind is EQUIPMENT:
+            # Every shard refuses a misspelt line, or the true one would be rated without this.
+            return line_id in share.rated_elsewhere
+        if (is_left_out := share.leaves_out(line_id)) and kind is SECTIONS:
+            share.rated_elsewhere.add(line_id)
+        return is_left_out
 
     def _add_part(self, table: GridTable, row: Row, line_id: str, cells: dict[str, Any]) -> None:
         kind, known = table.kind, self._positions[LINES.name]
@@ -183,7 +202,8 @@ class GridRows:
     def _refuse_unknown_line(self, row: Row, line_id: str) -> None:
         if self.has_all_sections:
             self._suggestions_left -= 1
-            known = self._positions[LINES.name] if self._suggestions_left >= 0 else ()
+            ids = chain(self._positions[LINES.name], self._share.rated_elsewhere)
+            known = set(ids) if self._suggestions_left >= 0 else ()
             row.refuse("line", f"the id of a line{suggestion(line_id, known)}")
 
     def _entry(self, name: str, entry_id: str, table: GridTable, row: Row) -> KeyPath:

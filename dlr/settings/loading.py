@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from dlr.base.errors import Fault, InputError
+from dlr.settings.compact import with_compact_lines
 from dlr.settings.conductor_names import with_bundles_split
 from dlr.settings.environment import Environment
 from dlr.settings.forecasts import forecast_problems
@@ -20,6 +21,7 @@ from dlr.settings.physics import physics_problems
 from dlr.settings.problems import KeyPath, Problem, key_name, kind_of
 from dlr.settings.references import PlaceOf, reference_problems
 from dlr.settings.root import VERSION, Settings
+from dlr.settings.share import OwnsLine, Share
 from dlr.settings.yaml_file import read_yaml
 
 
@@ -37,15 +39,32 @@ def load_settings(path: Path | str) -> Settings:
     return load_with_places(path).settings
 
 
+def load_share(path: Path | str, owns_line: OwnsLine) -> Settings:
+    """As `load_settings`, with all stations but only some lines. The others are never held.
+
+    Of those others it checks only what could harm its own: that each row and entry names a line
+    that has sections, and that ids and IEC 104 addresses are unique.
+    """
+    share = Share(owns_line)
+    settings = _load(Path(path), share).settings
+    own = tuple(line for line in settings.lines if not share.leaves_out(line.id))
+    return settings.model_copy(update={"lines": own})
+
+
 def load_with_places(path: Path | str) -> Loaded:
+    return _load(Path(path), Share())
+
+
+def _load(path: Path, share: Share) -> Loaded:
     with _gc_paused():
-        file = read_yaml(Path(path))
+        file = read_yaml(path, share.trimmed)
         environment = Environment(file.data)
         return _validate(
             environment.data,
             file.path.parent,
             lambda key: environment.place_of(key) or file.place_of(key),
             [*file.problems, *environment.problems],
+            share,
         )
 
 
@@ -54,23 +73,28 @@ def settings_from(mapping: Mapping[str, Any], folder: Path) -> Settings:
     if not isinstance(mapping, Mapping):
         raise InputError(Fault("", f"got {kind_of(mapping)}, expected keys with values"))
     with _gc_paused():
-        return _validate(mapping, folder, lambda key: "", []).settings
+        return _validate(mapping, folder, lambda key: "", [], Share()).settings
 
 
 def _validate(
-    written: Mapping[str, Any], folder: Path, written_place_of: PlaceOf, problems: list[Problem]
+    written: Mapping[str, Any],
+    folder: Path,
+    written_place_of: PlaceOf,
+    problems: list[Problem],
+    share: Share,
 ) -> Loaded:
     _refuse_a_newer_version(written.get("version"), written_place_of(("version",)))
     folder = folder.absolute()
-    table = GridRows(written, folder)
+    table = GridRows(written, folder, share)
     data, bundle_problems = with_bundles_split(table.data)
     problems += bundle_problems
 
     def place_of(path: KeyPath) -> str:
         return table.place_of(path) or written_place_of(path)
 
+    context = {"folder": folder}
     try:
-        settings = Settings.model_validate(data, context={"folder": folder})
+        settings = Settings.model_validate(with_compact_lines(data, context), context=context)
     except ValidationError as error:
         problems += validation_problems(error)
     problems += reference_problems(
@@ -79,6 +103,7 @@ def _validate(
         place_of,
         has_all_sections=table.has_all_sections,
         has_all_stations=table.has_all_stations,
+        rated_elsewhere=share.rated_elsewhere,
     )
     if not problems and not table.faults:
         problems += physics_problems(settings)

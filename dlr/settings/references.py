@@ -4,9 +4,10 @@ They read the data as written, passing over whatever has the wrong shape, so tha
 come in the same run as those of single values.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -36,8 +37,12 @@ def reference_problems(
     *,
     has_all_sections: bool,
     has_all_stations: bool,
+    rated_elsewhere: Collection[str] = (),
 ) -> Iterator[Problem]:
-    """Problems between entries. The flags are false where a table of those is unreadable."""
+    """Problems between entries. The flags are false where a table of those is unreadable.
+
+    `rated_elsewhere` are the ids of the lines whose sections were left to other shards.
+    """
     stations, lines = _entries((), data, "stations"), _entries((), data, "lines")
     conductors = _entries((), data, "conductors")
     duplicates = partial(_duplicates, place_of)
@@ -46,14 +51,16 @@ def reference_problems(
     yield from duplicates(conductors, "name", lambda name, _: normalised_name(name))
     yield from _conductor_problems(conductors)
     yield from _certificate_problems(data, folder)
-    yield from _source_problems(data, stations, lines)
-    if has_all_sections and _is_blank(data.get("lines")):
+    yield from _source_problems(data, stations, lines, rated_elsewhere)
+    if has_all_sections and _is_blank(data.get("lines")) and not rated_elsewhere:
         expected = "expected at least one line, here or in sections_file or grid_file"
         yield Problem(("lines",), f"got none, {expected}")
 
     station_names = _KnownNames(_texts(stations, "id"), "the id of one of `stations`")
     conductor_names = ConductorNames(data)
     for path, line in lines:
+        if _text(line.get("id")) in rated_elsewhere:
+            continue
         if has_all_sections and _is_blank(line.get("sections")):
             yield Problem((*path, "sections"), "got none, expected at least one section")
         sections = _entries(path, line, "sections")
@@ -166,7 +173,7 @@ def _certificate_problems(data: Mapping[str, Any], folder: Path) -> Iterator[Pro
 
 
 def _source_problems(
-    data: Mapping[str, Any], stations: list[Entry], lines: list[Entry]
+    data: Mapping[str, Any], stations: list[Entry], lines: list[Entry], other_ids: Iterable[str]
 ) -> Iterator[Problem]:
     """Source topics that match dlr's own, where a rating or forecast would pass for a reading."""
     sensors = [
@@ -181,10 +188,14 @@ def _source_problems(
         for path, source in _entries(*owner, "sources")
         if (topic := _text(source.get("topic")))
     }
+    if not topics:
+        return
     filters = TopicFilters(topics.values())
     prefix = _text(child(data.get("mqtt"), "prefix")) or Mqtt().prefix
-    reserved = [f"{prefix}/rating/{each}" for each in _texts(lines, "id")]
-    reserved += [f"{prefix}/forecast/{each}" for each in _texts(stations, "id")]
+    reserved = chain(
+        (f"{prefix}/rating/{each}" for each in chain(other_ids, _texts(lines, "id"))),
+        (f"{prefix}/forecast/{each}" for each in _texts(stations, "id")),
+    )
     clashes = {topic: own for own in reserved for topic in filters.matching(own)}
     for path, topic in topics.items():
         if topic in clashes:

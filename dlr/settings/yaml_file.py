@@ -7,7 +7,7 @@ before they cost anything.
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
@@ -62,9 +62,10 @@ class YamlFile:
         return _place(self.path, line)
 
 
-def read_yaml(path: Path) -> YamlFile:
+def read_yaml(path: Path, trimmed_line: Callable[[Any], Any] = lambda line: line) -> YamlFile:
+    """`trimmed_line` may drop keys from each entry of `lines`, as soon as that has been read."""
     text = _text_of(path)
-    builder = _Builder(path, yaml.parse(text, LOADER))
+    builder = _Builder(path, yaml.parse(text, LOADER), trimmed_line)
     try:
         data = builder.document()
     except yaml.MarkedYAMLError as error:
@@ -82,7 +83,9 @@ def _text_of(path: Path) -> str:
     except OSError as error:
         _refuse(path, None, f"cannot be read: {error.strerror}")
     if len(content) > MAX_FILE_MIB * 2**20:
-        _refuse(path, None, f"is over {MAX_FILE_MIB} MiB; list the sections in `sections_file`")
+        _refuse(
+            path, None, f"is over {MAX_FILE_MIB} MiB; list the sections in a CSV `sections_file`"
+        )
     encoding = json.detect_encoding(content)  # YAML marks its encoding as JSON does
     try:
         text = content.decode(encoding)
@@ -96,9 +99,11 @@ def _text_of(path: Path) -> str:
 
 
 class _Builder:
-    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+    def __init__(
+        self, path: Path, events: Iterator[Any], trimmed_line: Callable[[Any], Any]
+    ) -> None:
         self.problems: list[Problem] = []
-        self._path, self._events = path, events
+        self._path, self._events, self._trimmed_line = path, events, trimmed_line
         self._anchored: dict[str, tuple[Any, int]] = {}
         self._written_values = self._aliased_values = 0
 
@@ -153,8 +158,16 @@ class _Builder:
         items.lines = {}
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.lines[len(items)] = _line_of(event)
-            items.append(self._value(event, (*path, len(items))))
+            item = self._value(event, (*path, len(items)))
+            items.append(self._trimmed(item) if path == ("lines",) else item)
         return items
+
+    def _trimmed(self, line: Any) -> Any:
+        if (kept := self._trimmed_line(line)) is line:
+            return line
+        mapping = _Mapping(kept)
+        mapping.lines = {key: line.lines[key] for key in kept}
+        return mapping
 
     def _mapping(self, path: KeyPath) -> _Mapping:
         mapping = _Mapping()

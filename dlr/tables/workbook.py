@@ -21,6 +21,7 @@ MAX_SHEET_ROWS = 1 << 20
 # Sheets are streamed, but a workbook's other parts are held in memory.
 MAX_IN_MEMORY_BYTES = 128 << 20
 """A workbook's parts other than its sheets, unpacked."""
+SIZE_ADVICE = "keep so large a table as CSV, which is also read much faster"
 
 
 def open_workbook(
@@ -89,7 +90,9 @@ class Sheet(Source):
             results_line = 0
             for line, row in enumerate(written, start=1):
                 if line > MAX_SHEET_ROWS:
-                    raise self._file.error(f"has more than {MAX_SHEET_ROWS} rows in a sheet")
+                    raise self._file.error(
+                        f"has more than {MAX_SHEET_ROWS} rows in a sheet; {SIZE_ADVICE}"
+                    )
                 if any(cell.data_type == "f" for cell in row):
                     saved = next(islice(results, line - results_line - 1, None))
                     results_line = line
@@ -128,7 +131,7 @@ def _refuse_oversize(file: TableFile, parts: list[zipfile.ZipInfo]) -> None:
     max_bytes, max_held = file.max_bytes, min(file.max_bytes, MAX_IN_MEMORY_BYTES)
     if sum(part.file_size for part in parts) > max_bytes or sum(held) > max_held:
         limits = f"{max_bytes >> 20} MiB, or {max_held >> 20} MiB outside its sheets"
-        raise file.error(f"unpacks to more than the limit of {limits}")
+        raise file.error(f"unpacks to more than the limit of {limits}; {SIZE_ADVICE}")
 
 
 def _result_or_formula(result: Any, formula: Any) -> Any:
