@@ -106,7 +106,8 @@ def test_another_language_leaves_no_english_and_breaks_no_query(influxdb, monkey
 def test_every_text_for_grafana_is_used():
     by_name = ("field.", "column.", "value.")
     keys = {key for key in language().table("grafana") if not key.startswith(by_name)}
-    used = re.findall(r"grafana\.(\w+\.\w+)", (GRAFANA / "build.py").read_text())
+    source = "".join(path.read_text() for path in GRAFANA.rglob("*.py"))
+    used = re.findall(r"\bgrafana\.(\w+\.\w+)", source)
     assert keys == {key for key in used if not key.startswith(by_name)}
 
 

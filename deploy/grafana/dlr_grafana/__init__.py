@@ -1,0 +1,1 @@
+"""What `build.py` makes the dashboards of."""
