@@ -1,5 +1,6 @@
 PYTHON ?= python3
 UV ?= uv
+MICROMAMBA ?= micromamba
 WORKERS ?= 4
 
 BIN := .venv/bin
@@ -7,12 +8,13 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check$
 COMPILE_GROUP := $(UV) pip compile --quiet --universal --python-version 3.11 \
 	--generate-hashes --custom-compile-command "make lock"
 COMPILE := $(COMPILE_GROUP) pyproject.toml --extra demo
+DEPLOY_TOOLS ?= .servers/conda
 IEC104_LOCKS := requirements-iec104.lock requirements-iec104-peer.lock
 
 # Tests start hundreds of processes, each of which would otherwise compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint format lock install install-dev
+.PHONY: help demo test test-deploy lint format docs lock install install-dev
 .NOTPARALLEL:
 
 help: ## list these targets
@@ -25,6 +27,10 @@ test: lint ## lint, check types and run the tests; ARGS go to pytest
 	@$(BIN)/python -m tests.support.servers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist worksteal -ra $(ARGS)
 
+test-deploy: install-dev $(DEPLOY_TOOLS)/bin/kubectl ## try deploy/ on real tools (needs micromamba and strace)
+	@$(BIN)/python -m tests.support.servers
+	PATH="$(abspath $(DEPLOY_TOOLS))/bin:$$PATH" CI=true $(BIN)/pytest -m on_demand tests/test_deploy*.py $(ARGS)
+
 lint: install-dev ## lint, and check the layers and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -35,6 +41,9 @@ format: install-dev ## format the code and apply the linter's fixes
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
+docs: install-dev ## write docs/reference/ from the code
+	$(BIN)/python -m docs.generate
+
 lock: ## bring the lock files in line with pyproject.toml (needs uv); ARGS go to uv
 	$(COMPILE) --output-file requirements.lock $(ARGS)
 	$(COMPILE) --group dev --constraint requirements.lock --output-file requirements-dev.lock $(ARGS)
@@ -44,6 +53,10 @@ lock: ## bring the lock files in line with pyproject.toml (needs uv); ARGS go to
 install: .venv/requirements.lock .venv/pyproject.toml ## install dlr into .venv
 
 install-dev: .venv/requirements-dev.lock $(IEC104_LOCKS:%=.venv/%) .venv/pyproject.toml ## the same, with the tools for tests
+
+$(DEPLOY_TOOLS)/bin/kubectl:
+	$(MICROMAMBA) create --yes --quiet --prefix $(abspath $(DEPLOY_TOOLS)) --override-channels \
+		--channel conda-forge kubernetes-server=1.34 kubernetes-client=1.34 etcd docker-compose
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \

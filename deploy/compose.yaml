@@ -1,4 +1,8 @@
 # ./make-env.sh, then `docker compose up -d`; add `--profile simulator` for made-up telemetry.
+# To reload dlr/dlr.yaml, signal from inside. Docker takes any signal of its own for a stop by the
+# user, and no longer restarts the container. The service is process 1; only `sh` has a `kill`.
+#
+#   docker compose exec dlr sh -c 'dlr check -c /etc/dlr/dlr.yaml && kill -HUP 1'
 name: dlr
 
 x-service: &service

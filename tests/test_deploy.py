@@ -4,6 +4,7 @@ import http.server
 import json
 import os
 import re
+import shlex
 import shutil
 import stat
 import subprocess
@@ -16,7 +17,10 @@ import yaml
 from dotenv import dotenv_values
 
 from dlr.settings import load_settings
+from tests.support.daemon import Daemon
 from tests.support.paths import ROOT
+from tests.support.servers import require_program
+from tests.support.waiting import wait_until
 
 DEPLOY = ROOT / "deploy"
 COMPOSE_TEXT = (DEPLOY / "compose.yaml").read_text()
@@ -65,6 +69,53 @@ def test_compose_file_meets_its_schema():
     check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
     done = subprocess.run([*check, DEPLOY / "compose.yaml"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.on_demand
+def test_compose_itself_reads_the_file_and_refuses_a_bad_one(tmp_path):
+    def config(text):
+        (tmp_path / "compose.yaml").write_text(text)
+        command = [require_program("docker-compose"), "--profile=simulator", "config"]
+        no_docker = {"HOME": str(tmp_path), "DOCKER_HOST": f"unix://{tmp_path}/none"}
+        return subprocess.run(command, cwd=tmp_path, env=no_docker, capture_output=True, text=True)
+
+    assert "run ./make-env.sh" in config(COMPOSE_TEXT).stderr
+    secrets = make_env(tmp_path)
+    done = config(COMPOSE_TEXT)
+    assert (done.returncode, done.stderr) == (0, "")
+    services = yaml.safe_load(done.stdout)["services"]
+    assert services.keys() == SERVICES.keys()
+    assert {service["restart"] for service in services.values()} == {"unless-stopped"}
+    assert services["dlr"]["environment"]["DLR_HTTP__TOKEN"] == secrets["DLR_HTTP__TOKEN"]
+    misspelt = COMPOSE_TEXT.replace("depends_on: [influxdb]", "depends_on: [influx]")
+    assert 'undefined service "influx"' in config(misspelt).stderr
+
+
+def test_no_advice_switches_off_the_restart_policy():
+    files = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("config/*.yaml")]
+    files += [*DEPLOY.rglob("*.yaml"), *ROOT.glob("dlr/cli/*.py"), *ROOT.glob("dlr/texts/*.toml")]
+    docker_kill = re.compile(r"docker([ -]compose| container)? kill")
+    assert [file.name for file in files if docker_kill.search(file.read_text("utf-8"))] == []
+
+
+def test_the_advised_reload_works_with_no_kill_program(mosquitto, tmp_path):
+    (advice,) = re.findall(r"docker compose exec dlr (.*)", COMPOSE_TEXT)
+    assert advice in (ROOT / "docs/deployment.md").read_text()
+    # With no shell or init before it, the service is process 1 of its container.
+    assert json.loads(instructions("ENTRYPOINT")[0]) == ["dlr"]
+    assert not SERVICES["dlr"].keys() & {"init", "pid", "entrypoint"}
+    shell, flag, script = shlex.split(advice)
+    script, target = script.rsplit(" ", 1)
+    assert target == "1"
+
+    (tmp_path / "dlr").write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m dlr "$@"')
+    (tmp_path / "dlr").chmod(0o755)
+    with Daemon(tmp_path, mosquitto.url) as daemon:
+        daemon.wait_ready()
+        script = script.replace(json.loads(instructions("CMD")[0])[-1], str(daemon.config))
+        command = [shutil.which(shell), flag, f"{script} {daemon.process.pid}"]
+        subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, check=True)
+        wait_until(lambda: "Reloaded the configuration" in daemon.log)
 
 
 @each_service
