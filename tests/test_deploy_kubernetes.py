@@ -49,6 +49,11 @@ def test_mounts_ports_and_user_agree_with_the_image():
     assert f"USER {POD['securityContext']['runAsUser']}" in image
 
 
+def test_both_ways_to_apply_start_from_the_same_configuration():
+    in_a_file = (ROOT / "deploy/kubernetes/config/dlr.yaml").read_text()
+    assert yaml.safe_load(in_a_file) == yaml.safe_load(DOCUMENTS["ConfigMap"]["data"]["dlr.yaml"])
+
+
 def test_the_mounted_configuration_loads_with_its_secrets(tmp_path):
     [_, secret] = POD["volumes"][0]["projected"]["sources"]
     files = DOCUMENTS["ConfigMap"]["data"] | {

@@ -4,6 +4,9 @@
 #       --from-file=http-token
 #
 # To change the number of shards, change `replicas` and the N of --shard together, and see the manual.
+#
+# Apply it through kustomization.yaml, which replaces the ConfigMap below with config/dlr.yaml.
+# `kubectl apply -f` of this file alone works too, but then a changed ConfigMap restarts no pod.
 apiVersion: v1
 kind: ConfigMap
 metadata:
