@@ -208,7 +208,7 @@ def test_grafana_is_given_the_dashboards_and_the_alert_rule():
     folder = DEPLOY / mounted["/etc/grafana/provisioning/dashboards"]
     (provider,) = yaml.safe_load((folder / "provider.yaml").read_text())["providers"]
 
-    assert len(list((DEPLOY / mounted[provider["options"]["path"]]).glob("*.json"))) == 2
+    assert len(list((DEPLOY / mounted[provider["options"]["path"]]).glob("*.json"))) == 3
     assert (DEPLOY / mounted["/etc/grafana/provisioning/alerting"] / "silence.yaml").is_file()
 
 

@@ -23,7 +23,9 @@ from tests.web.pseudo_language import PSEUDO, install_pseudo_language, unmarked_
 
 GRAFANA = ROOT / "deploy" / "grafana"
 TEXTS = {path.name: path.read_text() for path in (GRAFANA / "dashboards").glob("*.json")}
-FLEET, DETAIL = (json.loads(TEXTS[name]) for name in ("fleet.json", "line.json"))
+BOARDS = {name: json.loads(TEXTS[f"{name}.json"]) for name in ("fleet", "line", "forecast")}
+FLEET, DETAIL, FORECAST = BOARDS.values()
+PANELS = [panel for board in BOARDS.values() for panel in board["panels"]]
 (SOURCE,) = yaml.safe_load((GRAFANA / "datasources/influxdb.yaml").read_text())["datasources"]
 (GROUP,) = yaml.safe_load((GRAFANA / "alerting/silence.yaml").read_text())["groups"]
 (RULE,) = GROUP["rules"]
@@ -56,7 +58,7 @@ def panel_rows(influxdb, board, title, **variables):
 @pytest.mark.parametrize(("code", "folder"), [("en", GRAFANA), ("ru", GRAFANA / "ru")])
 def test_the_files_are_what_the_sdk_builds(code, folder):
     built = runpy.run_path(str(GRAFANA / "build.py"))["documents"](code)
-    assert len(built) == 3
+    assert len(built) == 4
     assert built == {path: (folder / path).read_text("utf-8") for path in built}
 
 
@@ -97,7 +99,7 @@ def test_another_language_leaves_no_english_and_breaks_no_query(influxdb, monkey
     assert unmarked_words(rule["title"] + rule["annotations"]["summary"]) == set()
     boards = [json.loads(each) for each in documents.values()]
     assert unmarked_words(" ".join(shown_texts(boards))) == {"dlr", "s"}  # a link, and "30s"
-    for panel in boards[0]["panels"] + boards[1]["panels"]:
+    for panel in (panel for board in boards for panel in board["panels"]):
         for target in panel["targets"]:
             assert influxdb.query(filled_in(target["query"], "L1")) == []
             assert set(re.findall(r' AS "([A-Z]\w*)', target["query"])) <= HIDDEN_COLUMNS
@@ -111,14 +113,16 @@ def test_every_text_for_grafana_is_used():
     assert keys == {key for key in used if not key.startswith(by_name)}
 
 
-@pytest.mark.parametrize("board", [FLEET, DETAIL], ids=["fleet", "line"])
+@pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
 def test_panels_use_the_data_source_and_do_not_overlap(board):
     assert {panel["datasource"]["uid"] for panel in board["panels"]} == {SOURCE["uid"]}
     places = [panel["gridPos"] for panel in board["panels"]]
     assert max(place["x"] + place["w"] for place in places) == 24
     for a, b in combinations(places, 2):
         assert a["x"] + a["w"] <= b["x"] or a["y"] + a["h"] <= b["y"]
-    assert set(re.findall(r"/d/([\w-]+)", json.dumps(board))) == {DETAIL["uid"]}
+    assert set(re.findall(r"/d/([\w-]+)", json.dumps(board))) == (
+        set() if board is FORECAST else {DETAIL["uid"]}
+    )
 
 
 def test_the_sdk_knows_every_key_of_the_alert_rule():
@@ -183,6 +187,32 @@ def check_firm_and_measured(influxdb, fleet, detail):
     assert temperatures_c("faulty") == [(-40, None)]
 
 
+def shown_range_s(board, panel):
+    """Seconds from now, by `describeTextRange` and `PanelTimeRange` in Grafana's source."""
+    ends = board["time"]["from"], board["time"]["to"]
+    if (own := panel.get("timeFrom")) and any("now" in end for end in ends):
+        ends = ("now", f"now{own}") if own.startswith("+") else (f"now-{own}", "now")
+    parts = (re.fullmatch(r"now(?:([-+]\d+)([hd]))?", end).groups() for end in ends)
+    return [int(count or 0) * (86_400 if unit == "d" else 3600) for count, unit in parts]
+
+
+def check_forecast_fills_its_panels(influxdb):
+    for code, folder in (("en", GRAFANA), ("ru", GRAFANA / "ru")):
+        text = language(code)
+        title, firm = text("grafana.line.forecast"), text("grafana.field.firm_admissible_current_a")
+        for name in ("line", "forecast"):
+            board = json.loads((folder / f"dashboards/{name}.json").read_bytes())
+            (panel,) = (each for each in board["panels"] if each["title"] == title)
+            from_s, to_s = shown_range_s(board, panel)
+            rows = panel_rows(influxdb, board, title, line_id="L.1")
+            ahead_s = [row["time"] - time.time() for row in rows if row[firm] > 0]
+            assert from_s <= 0 < 239 * 3600 < to_s
+            assert sum(from_s <= each <= to_s for each in ahead_s) >= 239
+            assert ahead_s[0] <= 0  # the step of the present hour is drawn too
+            # A link that kept the time would open the forecast on the past.
+            assert [link["keepTime"] for link in board["links"]] == [False]
+
+
 def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
     lines = [line(id=id_, max_age_s=5 if id_ == "lost" else 600) for id_ in CURRENTS_A]
     for with_sensor in lines[:2]:
@@ -198,7 +228,7 @@ def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
     def detail(title, line_id):
         return panel_rows(influxdb, DETAIL, title, line_id=line_id, fresh="1h")
 
-    for panel in FLEET["panels"] + DETAIL["panels"]:
+    for panel in PANELS:
         for target in panel["targets"]:
             rows = influxdb.query(filled_in(target["query"], AWKWARD, "1h"))
             columns = {column for row in rows for column in row} - {"time", "section"}
@@ -222,10 +252,10 @@ def test_every_query_on_what_the_service_wrote(mosquitto, influxdb, tmp_path):
     standing = detail("Standing alarms", AWKWARD)
     assert sorted(row["kind"] for row in standing) == ["approaching", "overload"]
     check_firm_and_measured(influxdb, fleet, detail)
-    assert max(row["time"] for row in detail("Forecast ratings", "L.1")) > time.time() + 200 * 3600
+    check_forecast_fills_its_panels(influxdb)
 
     # Once the last tick is older than the window, nothing of it is shown as present.
     wait_until(lambda: not influxdb.query(ALERT_QUERY.replace("60s", "2s")))
-    for panel in FLEET["panels"] + DETAIL["panels"]:
+    for panel in PANELS:
         if panel["type"] == "stat" or panel["title"].endswith(" now"):
             assert influxdb.query(filled_in(panel["targets"][0]["query"], AWKWARD, "2s")) == []

@@ -9,7 +9,7 @@ from zoneinfo import available_timezones
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 
 from dlr.texts import DEFAULT_LANGUAGE, Language, language, language_codes
-from dlr_grafana.dashboards import fleet_overview, line_detail
+from dlr_grafana.dashboards import fleet_overview, line_detail, line_forecast
 
 FOLDER = Path(__file__).parent
 ALERT_FILE = "alerting/silence.yaml"
@@ -29,7 +29,11 @@ def alert_rule(text: Language) -> str:
 def documents(code: str = DEFAULT_LANGUAGE, zone: str = "utc") -> dict[str, str]:
     """Each file that holds texts, by its path, in a language and a time zone."""
     text = language(code)
-    boards = {"fleet": fleet_overview(text), "line": line_detail(text)}
+    boards = {
+        "fleet": fleet_overview(text),
+        "line": line_detail(text),
+        "forecast": line_forecast(text),
+    }
     encoder = JSONEncoder(sort_keys=True, indent=1, ensure_ascii=False)
     return {
         f"dashboards/{name}.json": encoder.encode(each.timezone(zone).build()) + "\n"

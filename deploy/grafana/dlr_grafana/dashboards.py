@@ -49,6 +49,7 @@ def board(text: Language, uid: str, title: str, panels: list[Any]) -> dashboard.
         .current(model.VariableOption(text="30s", value="30s"))
     )
     others = dashboard.DashboardLink("dlr").type(model.DashboardLinkType.DASHBOARDS).tags(["dlr"])
+    others.include_vars(True).keep_time(False)
     result = dashboard.Dashboard(title).uid(uid).tags(["dlr"]).link(others).with_variable(fresh)
     result.time("now-6h", "now").refresh("10s")
     for number, panel in enumerate(panels, start=1):
@@ -109,9 +110,22 @@ def line_detail(text: Language) -> dashboard.Dashboard:
         by_section(text, text("grafana.line.wind"), 'min("wind_speed_ms")', metres_a_second),
         measured_and_computed(text),
         listing(text, text("grafana.line.sections"), sections, text("grafana.common.now_note"), 8),
-        forecast(text),
+        # Grafana reads "+10d" as now to now+10d, unless the dashboard's range is absolute.
+        forecast(text).time_from("+10d"),
     ]
-    line = (
+    title = text("grafana.line.title")
+    return board(text, "dlr-line", title, panels).with_variable(line_picker(text))
+
+
+def line_forecast(text: Language) -> dashboard.Dashboard:
+    """The forecast with a time range of its own, which no zoom on a line's past can take away."""
+    panels = [sign_of_life(text, f"{THIS_LINE} AND {FRESH}", 24), forecast(text).height(16)]
+    result = board(text, "dlr-forecast", text("grafana.line.forecast"), panels)
+    return result.with_variable(line_picker(text)).time("now-1h", "now+10d")
+
+
+def line_picker(text: Language) -> dashboard.QueryVariable:
+    return (
         dashboard.QueryVariable("line")
         .label(text("grafana.line.picker"))
         .datasource(SOURCE)
@@ -119,4 +133,3 @@ def line_detail(text: Language) -> dashboard.Dashboard:
         .refresh(model.VariableRefresh.ON_DASHBOARD_LOAD)
         .sort(model.VariableSort.NATURAL_ASC)
     )
-    return board(text, "dlr-line", text("grafana.line.title"), panels).with_variable(line)

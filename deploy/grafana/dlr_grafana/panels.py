@@ -219,7 +219,7 @@ def measured_and_computed(text: Language) -> timeseries.Panel:
 
 
 def forecast(text: Language) -> timeseries.Panel:
-    """The forecast ratings of the next ten days, whatever the dashboard's time range."""
+    """The forecast ratings of the next ten days, from the hour that is under way."""
     ahead = f'FROM "forecast" WHERE {THIS_LINE} AND time > now() - 1h AND time <= now() + 240h'
     fields = ("firm_admissible_current_a", "admissible_current_a", "emergency_current_a")
     ratings = ", ".join(labelled(text, *fields))
@@ -234,6 +234,5 @@ def forecast(text: Language) -> timeseries.Panel:
         .description(text("grafana.line.forecast_note"))
         .with_target(InfluxQl(uncovered, "time_series", ref="B"))
         .override_by_name(label(text, "no_forecast"), config(**dots))
-        .time_from("+10d")
         .line_interpolation(style.LineInterpolation.STEP_AFTER)
     )
