@@ -28,7 +28,7 @@ FLEET, DETAIL, FORECAST = BOARDS.values()
 PANELS = [panel for board in BOARDS.values() for panel in board["panels"]]
 (SOURCE,) = yaml.safe_load((GRAFANA / "datasources/influxdb.yaml").read_text())["datasources"]
 (GROUP,) = yaml.safe_load((GRAFANA / "alerting/silence.yaml").read_text())["groups"]
-(RULE,) = GROUP["rules"]
+RULE, LINES_RULE = GROUP["rules"]
 ALERT_QUERY = RULE["data"][0]["model"]["query"]
 HIDDEN_COLUMNS = {"Lines", "Points", "Element"}
 """A panel with one figure does not show its column's name."""
@@ -95,8 +95,8 @@ def shown_texts(node):
 def test_another_language_leaves_no_english_and_breaks_no_query(influxdb, monkeypatch, tmp_path):
     install_pseudo_language(monkeypatch, tmp_path)
     documents = runpy.run_path(str(GRAFANA / "build.py"))["documents"](PSEUDO)
-    (rule,) = yaml.safe_load(documents.pop("alerting/silence.yaml"))["groups"][0]["rules"]
-    assert unmarked_words(rule["title"] + rule["annotations"]["summary"]) == set()
+    for rule in yaml.safe_load(documents.pop("alerting/silence.yaml"))["groups"][0]["rules"]:
+        assert unmarked_words(rule["title"] + rule["annotations"]["summary"]) == set()
     boards = [json.loads(each) for each in documents.values()]
     assert unmarked_words(" ".join(shown_texts(boards))) == {"dlr", "s"}  # a link, and "30s"
     for panel in (panel for board in boards for panel in board["panels"]):
@@ -125,10 +125,11 @@ def test_panels_use_the_data_source_and_do_not_overlap(board):
     )
 
 
-def test_the_sdk_knows_every_key_of_the_alert_rule():
-    def through(model, document):
-        return json.loads(JSONEncoder().encode(model.from_json(document)))
+def through(model, document):
+    return json.loads(JSONEncoder().encode(model.from_json(document)))
 
+
+def test_the_sdk_knows_every_key_of_the_alert_rule():
     query, reduction, threshold = (each["model"] for each in RULE["data"])
     assert through(alerting.Rule, RULE).items() >= RULE.items()
     assert through(expr.TypeReduce, reduction).items() >= reduction.items()
@@ -137,6 +138,26 @@ def test_the_sdk_knows_every_key_of_the_alert_rule():
     assert chain == [each["refId"] for each in (query, reduction, threshold)]
     assert RULE["data"][0]["datasourceUid"] == SOURCE["uid"]
     assert RULE["noDataState"] == RULE["execErrState"] == "Alerting"
+
+
+def test_one_silent_line_makes_the_counts_of_the_second_rule_differ(influxdb):
+    steps = {each["refId"]: each["model"] for each in LINES_RULE["data"]}
+    condition = steps[LINES_RULE["condition"]]
+    assert through(alerting.Rule, LINES_RULE).items() >= LINES_RULE.items()
+    assert through(expr.TypeMath, condition).items() >= condition.items()
+    lower, higher = re.fullmatch(r"\$(\w+) < \$(\w+)", condition["expression"]).groups()
+
+    def counts_after(**ages_s):
+        now_s = int(time.time())
+        points = (f'line,line={id_} quality="good" {now_s - age}\n' for id_, age in ages_s.items())
+        with closing(InfluxWriter(InfluxDb(**influxdb.settings))) as writer:
+            writer.write("".join(points).encode())
+        queries = (steps[steps[name]["expression"]]["query"] for name in (lower, higher))
+        return [row["count"] for query in queries for row in influxdb.query(query)]
+
+    assert counts_after(a=1, b=1, retired=4000) == [2, 2]
+    assert counts_after(a=5, silent=90) == [2, 3]
+    assert counts_after(silent=1) == [3, 3]
 
 
 def fill(daemon, mosquitto, influxdb):

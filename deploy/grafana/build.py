@@ -1,4 +1,4 @@
-"""Writes the dashboards with Grafana's SDK, and the texts of the alert rule."""
+"""Writes the dashboards with Grafana's SDK, and the texts of the alert rules."""
 
 import argparse
 import json
@@ -15,15 +15,18 @@ FOLDER = Path(__file__).parent
 ALERT_FILE = "alerting/silence.yaml"
 
 
-def alert_rule(text: Language) -> str:
-    """The rule is edited by hand, so only its two texts are replaced."""
-    rule = (FOLDER / ALERT_FILE).read_text(encoding="utf-8")
-    texts = {"title": text("grafana.alert.title"), "summary": text("grafana.alert.summary")}
+def alert_rules(text: Language) -> str:
+    """The rules are edited by hand, so only their texts are replaced, in the file's order."""
+    rules = (FOLDER / ALERT_FILE).read_text(encoding="utf-8")
+    texts = {
+        "title": [text("grafana.alert.title"), text("grafana.alert.lines_title")],
+        "summary": [text("grafana.alert.summary"), text("grafana.alert.lines_summary")],
+    }
 
     def translated(found: re.Match[str]) -> str:
-        return f"{found[1]}{found[2]}: {json.dumps(texts[found[2]], ensure_ascii=False)}"
+        return f"{found[1]}{found[2]}: {json.dumps(texts[found[2]].pop(0), ensure_ascii=False)}"
 
-    return re.sub(r"^( +)(title|summary): .*", translated, rule, flags=re.MULTILINE)
+    return re.sub(r"^( +)(title|summary): .*", translated, rules, flags=re.MULTILINE)
 
 
 def documents(code: str = DEFAULT_LANGUAGE, zone: str = "utc") -> dict[str, str]:
@@ -38,7 +41,7 @@ def documents(code: str = DEFAULT_LANGUAGE, zone: str = "utc") -> dict[str, str]
     return {
         f"dashboards/{name}.json": encoder.encode(each.timezone(zone).build()) + "\n"
         for name, each in boards.items()
-    } | {ALERT_FILE: alert_rule(text)}
+    } | {ALERT_FILE: alert_rules(text)}
 
 
 def zone_name(name: str) -> str:

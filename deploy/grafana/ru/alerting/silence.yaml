@@ -37,3 +37,46 @@ groups:
           severity: critical
         annotations:
           summary: "Допустимые токи не поступают в InfluxDB. Не полагайтесь на последние значения."
+
+      # Two counts, not an alert for each line: a dead shard would raise thousands.
+      - uid: dlr-lines-silent
+        title: "Часть линий молчит"
+        condition: fewer
+        data:
+          - refId: known_lines
+            datasourceUid: dlr-influxdb
+            relativeTimeRange: {from: 3600, to: 0}
+            model:
+              refId: known_lines
+              rawQuery: true
+              resultFormat: time_series
+              query: >-
+                SELECT count("quality") FROM (SELECT last("quality") AS "quality" FROM "line"
+                WHERE time > now() - 1h AND time <= now() GROUP BY "line")
+          - refId: known
+            datasourceUid: __expr__
+            model: {refId: known, type: reduce, expression: known_lines, reducer: last}
+          - refId: fresh_lines
+            datasourceUid: dlr-influxdb
+            relativeTimeRange: {from: 60, to: 0}
+            model:
+              refId: fresh_lines
+              rawQuery: true
+              resultFormat: time_series
+              query: >-
+                SELECT count("quality") FROM (SELECT last("quality") AS "quality" FROM "line"
+                WHERE time > now() - 60s AND time <= now() GROUP BY "line")
+          - refId: fresh
+            datasourceUid: __expr__
+            model: {refId: fresh, type: reduce, expression: fresh_lines, reducer: last}
+          - refId: fewer
+            datasourceUid: __expr__
+            model: {refId: fewer, type: math, expression: $fresh < $known}
+        # The rule above tells of these.
+        noDataState: OK
+        execErrState: OK
+        for: 30s
+        labels:
+          severity: critical
+        annotations:
+          summary: "По части линий, которые рассчитывались в последний час, данные перестали поступать в InfluxDB. Возможно, остановлен один из экземпляров dlr."
