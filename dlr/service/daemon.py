@@ -29,6 +29,7 @@ from dlr.service.grid import Grid, RunningGrid, StateKeeper
 from dlr.service.shard import Shard
 from dlr.service.ticker import Ticker
 from dlr.service.trend import TrendKeeper
+from dlr.service.watchdog import systemd_watchdog
 from dlr.settings import Settings
 from dlr.telemetry.status import SensorStatus
 from dlr.texts import Sentence
@@ -120,6 +121,8 @@ class Service:
             links=self._links.links,
             masters=self._iec104_server.masters,
             weather_model=self._model.status,
+            shard_index=self._shard.index if self._shard else 0,
+            shard_count=self._shard.count if self._shard else 1,
             messages_taken=intake.messages_taken,
             refusals={str(cause): count for cause, count in intake.refusals.items()},
             points_waiting=sink.waiting_points,
@@ -220,6 +223,7 @@ class Service:
         http.start()
         if self._scheduled:
             self._ticker.start()
+            stack.enter_context(systemd_watchdog(lambda: self._ticker.ticking))
 
     def _take_retained(self) -> dict[str, LastRating]:
         ratings, alarms = self._mqtt.retained.take()
