@@ -11,7 +11,9 @@ from pathlib import Path
 
 from tests.support.paths import UNPACKED_SERVERS
 
-PACKAGES = {"mosquitto": "mosquitto", "influxd": "influxdb"}
+PACKAGES = {"mosquitto": "mosquitto", "influxd": "influxdb", "promtool": "promtool"}
+FORMER_PACKAGES = {"promtool": "prometheus"}
+"""Where a program was before it got a package of its own, in Debian 13."""
 
 
 def find_program(name):
@@ -37,6 +39,7 @@ def unpack(packages):
         # Lists of our own: the system's may be empty or stale, and only root can update them.
         (folder / "lists/partial").mkdir(parents=True)
         _apt(folder, "update")
+        packages = [_as_named_here(folder, package) for package in packages]
         plan = _apt(folder, "install", "--simulate", "--no-install-recommends", *packages)
         needed = [line.split()[1] for line in plan.splitlines() if line.startswith("Inst ")]
         _apt(folder, "download", *{*packages, *needed})
@@ -45,6 +48,15 @@ def unpack(packages):
         shutil.copytree(
             folder / "root", UNPACKED_SERVERS, dirs_exist_ok=True, ignore=_all_but_programs
         )
+
+
+def _as_named_here(folder, package):
+    if package in FORMER_PACKAGES:
+        try:
+            _apt(folder, "download", "--print-uris", package)
+        except SystemExit:
+            return FORMER_PACKAGES[package]
+    return package
 
 
 def _all_but_programs(_folder, names):

@@ -245,7 +245,7 @@ def require_program(name):
 def fetch():
     # The test of deploy/mosquitto runs the broker as a process even where Docker runs.
     programs = [Mosquitto.program] if docker_runs() else [Mosquitto.program, InfluxDb.program]
-    missing = debian.missing_packages(programs)
+    missing = debian.missing_packages([*programs, "promtool"])
     if missing and shutil.which("apt-get"):
         print(f"Unpacking {' and '.join(missing)} into .servers")
         debian.unpack(missing)
