@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import wraps
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,6 +63,35 @@ class Rows:
                 yield value
             elif isinstance(value, Rows):
                 yield from value._arrays()
+
+
+RecordT = TypeVar("RecordT", bound=Rows)
+DerivedT = TypeVar("DerivedT", bound=Rows)
+
+
+def derived_where(
+    wanted: Bools,
+    derive: Callable[[RecordT, Floats], DerivedT],
+    record: RecordT,
+    argument: Floats,
+    otherwise: DerivedT,
+) -> DerivedT:
+    """`derive(record, argument)` for the wanted rows alone; the rest get `otherwise`'s scalars."""
+    if not wanted.any():
+        return otherwise
+    if wanted.all():
+        return derive(record, argument)
+    shape = np.broadcast_shapes(record.shape, wanted.shape)
+    rows = np.nonzero(np.broadcast_to(wanted, shape))
+
+    def chosen(array: NDArray[Any]) -> NDArray[Any]:
+        return np.broadcast_to(array, shape)[rows]
+
+    derived = derive(record.map_arrays(chosen), chosen(argument))
+    for name, values in vars(derived).items():
+        vars(derived)[name] = spread = np.full(shape, getattr(otherwise, name))
+        spread[rows] = values
+    return derived
 
 
 class Flat:

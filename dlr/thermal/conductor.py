@@ -228,8 +228,9 @@ class Conductor(Rows):
             (self.core_mass_kg_km > self.mass_kg_km, "mass_kg_km", "at least the steel's mass"),
         ]
         lowest, highest = PLAUSIBLE_RESISTIVITY_OHM_M
+        per_ohm_km = np.pi / 4 * 1e-9 * metal_mm**2
         for key in ("r20_ohm_km", "r25_ohm_km"):
-            resistivity_ohm_m = getattr(self, key) * 1e-3 * np.pi / 4 * self.metal_diameter_m**2
+            resistivity_ohm_m = getattr(self, key) * per_ohm_km
             wrong = (resistivity_ohm_m < lowest) | (resistivity_ohm_m > highest)
             rules.append(
                 (

@@ -18,6 +18,9 @@ from dlr.thermal.sun import Site, Sun, beam_wm2, measured_flux_wm2, month_factor
 
 ResultT = TypeVar("ResultT")
 
+FIRST_RISE_K = 30.0
+"""Over the air, where a search for the steady temperature starts."""
+
 
 @dataclass(frozen=True, eq=False)
 class Span(Rows):
@@ -179,6 +182,8 @@ class Method(Rows, ABC):
     specific_heats: ClassVar[Mapping[str, metal.Linear]] = metal.STO_SPECIFIC_HEATS
     min_strides: ClassVar[int] = 8
     """Temperature steps in a short-term rating's integral. Cooling with sharp bends needs more."""
+    guesses_closely: ClassVar[bool] = False
+    """Whether `steady_guess_c` is mostly the answer, so that the solver need only check it."""
 
     solar_w_m: Floats
     radiation_w_m: surface.Radiator
@@ -232,7 +237,7 @@ class Method(Rows, ABC):
 
     def steady_guess_c(self, heating_a2: Floats) -> Floats:
         """Where the search for the steady temperature starts; above the air's."""
-        return self.air_temperature_c + 30.0
+        return self.air_temperature_c + FIRST_RISE_K
 
     def heating_a2(self, current_a: Floats) -> Floats:
         """I² of the Joule heat I²·R in one subconductor, from the whole bundle's current."""

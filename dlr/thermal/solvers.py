@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from dlr.thermal.arrays import Floats, Rows, blockwise, either, floats, known_or
-from dlr.thermal.method import Method
+from dlr.thermal.method import FIRST_RISE_K, Method
 
 RUNAWAY_TEMPERATURE_C = 1500.0
 """The result for a conductor that would get hotter still. Every conductor has melted by then."""
@@ -41,10 +41,21 @@ def ampacity_a(terms: Method, limit_c: Floats) -> Floats:
 
 def steady_temperature_c(terms: Method, current_a: Floats) -> Floats:
     """The temperature at which heating equals cooling (STO annex Д; the iteration is ours)."""
-    result_c, error_k = _estimated_steady_c(terms, current_a)
+    quick = _checked_guess_c if terms.guesses_closely else _estimated_steady_c
+    result_c, error_k = quick(terms, current_a)
     if (rows := np.flatnonzero(~(error_k < STEADY_TOLERANCE_K))).size:
         result_c[rows] = _searched_steady_c(terms.take(rows), current_a[rows], result_c[rows])
     return floats(result_c)
+
+
+@blockwise
+def _checked_guess_c(terms: Method, current_a: Floats) -> Floats:
+    """As `_estimated_steady_c`, but in one round, from a guess that is close already."""
+    air_c, heating_a2 = terms.air_temperature_c, terms.heating_a2(current_a)
+    at_air_w_m, guess_c = _surplus_at_air_w_m(terms, heating_a2), terms.steady_guess_c(heating_a2)
+    guess_k = guess_c - air_c
+    rise_k = guess_k * at_air_w_m / (at_air_w_m - terms.surplus_w_m(guess_c, heating_a2))
+    return _with_error_c(air_c, rise_k, guess_k)
 
 
 @blockwise
@@ -70,8 +81,13 @@ def _estimated_steady_c(terms: Method, current_a: Floats) -> Floats:
         half_w_mk = 0.5 * (latest_w_mk - slope * rise_k)
         previous_k, previous_w_mk = rise_k, latest_w_mk
         rise_k = at_air_w_m / (half_w_mk + np.sqrt(half_w_mk**2 + slope * at_air_w_m))
+    return _with_error_c(air_c, rise_k, previous_k)
+
+
+def _with_error_c(air_c: Floats, rise_k: Floats, previous_k: Floats) -> Floats:
     plausible = (rise_k > 0) & (rise_k < RUNAWAY_TEMPERATURE_C - air_c)
-    return np.where(plausible, [air_c + rise_k, np.abs(rise_k - previous_k)], np.nan)
+    rise_k = either(plausible, rise_k, np.full_like(rise_k, np.nan))
+    return np.stack([air_c + rise_k, np.abs(rise_k - previous_k)])
 
 
 @blockwise
@@ -83,7 +99,7 @@ def _searched_steady_c(terms: Method, current_a: Floats, estimate_c: Floats) -> 
     low_c = previous_c = terms.air_temperature_c + np.zeros_like(result_c)
     high_c = np.full_like(result_c, RUNAWAY_TEMPERATURE_C)
     previous_w_m = _surplus_at_air_w_m(terms, heating_a2)
-    guess_c = np.minimum(known_or(estimate_c, terms.steady_guess_c(heating_a2)), high_c)
+    guess_c = np.minimum(known_or(estimate_c, terms.air_temperature_c + FIRST_RISE_K), high_c)
     for iteration in range(MAX_ITERATIONS):
         surplus_w_m = terms.surplus_w_m(guess_c, heating_a2)
         low_c = np.where(surplus_w_m >= 0, guess_c, low_c)

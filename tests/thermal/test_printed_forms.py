@@ -181,9 +181,13 @@ def assert_cigre_convection(span, conductivity, nu, prandtl, re, smooth, angle_f
     nusselt = np.maximum(angle_factor * nu_90, tilt * nu_nat)
     printed = pi * conductivity * (T - TA) * nusselt  # eq. 17
 
-    # Ours cuts the end of a range down to the start of the next.
-    found, cut = span.terms._stepped_convection_w_m(T), forced_cut | natural_cut
+    # Ours cuts the end of a range down to the start of the next, or ramps up to a higher start.
+    (_, low_b, low_n), (high_from, _, _) = ranges
+    ramp = low_b * high_from**low_n * (re / high_from) ** (200 / np.clip(abs(T - TA), 1, 200))
+    ramped = (re >= high_from) & (ramp < nu_90)
+    found, cut = span.terms._stepped_convection_w_m(T), forced_cut | ramped | natural_cut
     assert cut.mean() < 0.05
+    assert np.all(abs(found) <= abs(printed) * (1 + 1e-12))
     assert_equal(found[~cut], printed[~cut])
     np.testing.assert_allclose(found, printed, rtol=0.01)
 

@@ -67,6 +67,9 @@ class Cigre207(cigre.Cigre):
     def _film_c(self, viscosity_m2_s: Floats) -> Floats:
         return (viscosity_m2_s - FREEZING_VISCOSITY_M2_S) / VISCOSITY_M2_SK
 
+    def _conductivity_w_mk(self, film_c: Floats) -> Floats:
+        return air_conductivity_w_mk(film_c)
+
     def _air(self, film_c: Floats) -> cigre.Air:
         return cigre.Air(air_viscosity_m2_s(film_c), air_conductivity_w_mk(film_c), prandtl(film_c))
 

@@ -49,7 +49,9 @@ def radial_shape_factor(conductor: Conductor) -> Floats:
 
     It is 1/2 − D1²/(D² − D1²)·ln(D/D1), written in D1/D, and 1/2 without a core.
     """
-    share = known_or(conductor.core_diameter_mm, 0.0) * 1e-3 / conductor.metal_diameter_m
+    if not (core_mm := known_or(conductor.core_diameter_mm, 0.0)).any():
+        return floats(0.5)
+    share = core_mm * 1e-3 / conductor.metal_diameter_m
     return floats(0.5 + share**2 / (1 - share**2) * np.log(np.maximum(share, 1e-9)))
 
 
@@ -117,6 +119,9 @@ class Cigre601(cigre.Cigre):
 
     def _film_c(self, viscosity_m2_s: Floats) -> Floats:
         return _film_at_viscosity_c(viscosity_m2_s, self._freezing_density_kg_m3)
+
+    def _conductivity_w_mk(self, film_c: Floats) -> Floats:
+        return air_conductivity_w_mk(film_c)
 
     def _air(self, film_c: Floats) -> cigre.Air:
         dynamic, conductivity = air_viscosity_pa_s(film_c), air_conductivity_w_mk(film_c)

@@ -195,6 +195,38 @@ def test_of_two_steady_temperatures_the_higher_is_taken(method):
     assert span.steady_temperature(span.ampacity(limits_c)) == pytest.approx(limits_c, abs=0.01)
 
 
+@pytest.mark.parametrize("method", ["cigre601", "cigre207"])
+@pytest.mark.parametrize("surface", ["stranded", "smooth"])
+def test_between_the_ranges_of_nu_a_current_has_one_temperature(method, surface):
+    """The winds put Re = 2650 and 5000 at rises from nothing to 200 K."""
+    wire = dlr.conductor("AC 240/32").with_properties(surface=surface, emissivity=0.1)
+    winds_ms = np.linspace(1.7, 6.0, 60)[:, np.newaxis]
+    span = dlr.HeatBalance(
+        wire, method, air_temperature_c=20, wind_speed_ms=winds_ms, attack_angle_deg=90
+    )
+    holding_a = span.ampacity(np.arange(25, 220, 0.02))
+    assert np.all(np.diff(holding_a)[holding_a[:, :-1] > 0] > 0)
+    assert np.all(np.diff(holding_a, axis=0) >= 0)
+
+
+@pytest.mark.parametrize("method", ["cigre601", "cigre207"])
+def test_in_a_wind_the_guess_is_mostly_the_steady_temperature(method):
+    """Were it not, the answers would still be right, and take twice as long."""
+    random = np.random.default_rng(601)
+    air_c, wind_ms, angle_deg, load = random.uniform([-25, 1, 0, 0.2], [40, 10, 90, 1], (500, 4)).T
+    span = dlr.HeatBalance(
+        dlr.conductor("AC 240/32"),
+        method,
+        air_temperature_c=air_c,
+        wind_speed_ms=wind_ms,
+        attack_angle_deg=angle_deg,
+    )
+    limit_c = air_c + 20 + 50 * load
+    guess_c = span.terms.steady_guess_c(span.terms.heating_a2(span.ampacity(limit_c)))
+    assert np.mean(np.abs(guess_c - limit_c) < 1e-4) > 0.9
+    assert span.steady_temperature(span.ampacity(limit_c)) == pytest.approx(limit_c, abs=1e-4)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_no_sun_at_night(method):
     assert dlr.solar_flux(method, time=np.datetime64("2025-06-21"), elevation_m=3000, **JUNE) == 0
