@@ -1,7 +1,6 @@
 """`dlr check --connect`: tries the servers and listens to the sensors, and changes nothing."""
 
 import logging
-import secrets
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -9,15 +8,18 @@ from contextlib import ExitStack, closing, contextmanager
 
 from pydantic import SecretStr
 
+from dlr.cli.check_publishing import check_publishing
 from dlr.io.iec104 import master as iec104
 from dlr.io.iec104.readings import Iec104Input
 from dlr.io.influxdb.writer import InfluxWriter
 from dlr.io.mqtt import link as mqtt
+from dlr.io.mqtt.trial import for_a_check
 from dlr.io.open_meteo import client as open_meteo
 from dlr.io.webhook import probe_webhook
 from dlr.settings import Settings
 from dlr.settings.connections import InfluxDb
 from dlr.settings.weather_model import WeatherModel
+from dlr.telemetry.forecast_sources import ForecastRoutes
 from dlr.telemetry.intake import Intake
 from dlr.telemetry.status import RefusalError, SensorStatus
 
@@ -113,13 +115,15 @@ def _check_inputs(settings: Settings, intake: Intake, listen_s: float) -> bool:
 
 
 def _broker_link(settings: Settings, intake: Intake, shared: _SharedIntake) -> mqtt.MqttLink:
-    # With the service's own id, the broker would drop the service.
-    client_id = f"{settings.mqtt.client_id}-check-{secrets.token_hex(3)}"
-    return mqtt.MqttLink(
-        settings.mqtt.model_copy(update={"client_id": client_id}),
-        topic_filters=intake.topic_filters,
-        receive=shared.receive,
-    )
+    """It subscribes to forecasts too, but only to learn whether the broker refuses that."""
+    own, routes = f"{settings.mqtt.prefix}/forecast/", ForecastRoutes(settings.stations)
+
+    def receive(topic: str, payload: bytes, arrival_s: float, retained: bool) -> None:
+        if intake.reads(topic) or not (topic.startswith(own) or routes.readers(topic)):
+            shared.receive(topic, payload, arrival_s, retained)
+
+    topic_filters = [*intake.topic_filters, f"{own}+", *routes.topic_filters]
+    return mqtt.MqttLink(for_a_check(settings.mqtt), topic_filters=topic_filters, receive=receive)
 
 
 def _reach_broker(broker: mqtt.MqttLink, settings: Settings, listen_s: float) -> bool:
@@ -133,7 +137,7 @@ def _reach_broker(broker: mqtt.MqttLink, settings: Settings, listen_s: float) ->
 
 def _report_broker(broker: mqtt.MqttLink, settings: Settings, listened: bool) -> bool:
     if listened and not broker.problem:
-        return True
+        return check_publishing(settings, mqtt5=broker.speaks_mqtt5)
     _print_failure(broker.problem or f"The MQTT broker at {settings.mqtt.url} does not answer")
     return False
 
@@ -202,6 +206,7 @@ def _print_sensors(intake: Intake, listen_s: float) -> None:
     print(f"\n{working} of {len(expected)} expected sensors gave a usable reading.")
     if silent := sum(_state(sensor) == "silent" for sensor in expected):
         print(f"{silent} sent nothing in {listen_s:g} s; --duration listens for longer.")
+        print("A broker's access list can also hide a topic, without saying so.")
     for sensor in sensors:
         if sensor.warning:
             print(f"warning: {sensor.kind} {sensor.id}, {sensor.quantity}: {sensor.warning}")

@@ -182,6 +182,7 @@ class Service:
                 self._forecaster,
                 shard=shard.index if shard else None,
                 on_ready=lambda: self.alarms.broker_reconnected(),
+                is_working=lambda: self._ticker.ticking or not self._scheduled,
             )
         )
         self._links = opened(Iec104Input(settings, self._grids))

@@ -72,7 +72,8 @@ def test_sigterm_says_goodbye_and_the_last_tick_arrives_after_a_restart(
         mosquitto.publish("dlr/current/L1", "432")
         last = wait_for_message(ratings, with_current(432))
         assert daemon.stop() == 0
-        wait_until(lambda: [each.payload for each in status.messages] == [b"online", b"offline"])
+        wait_until(lambda: status.messages[-1].payload == b"offline")
+        assert {each.payload for each in status.messages[:-1]} == {b"online"}
         assert "Traceback" not in daemon.log
 
         influxdb.start()

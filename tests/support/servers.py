@@ -97,6 +97,12 @@ class Subscription:
     def wait(self):
         assert self.subscribed.wait(TIMEOUT_S), "the broker did not confirm the subscription"
 
+    def add(self, topic):
+        """With QoS 0, and only for this connection."""
+        self.subscribed.clear()
+        self._client.subscribe(topic)
+        self.wait()
+
     def close(self):
         self._client.disconnect()
         self._client.loop_stop()

@@ -1,11 +1,15 @@
-"""paho's client, reading in bulk and aware of how long a message may have waited."""
+"""paho's client: it reads in bulk, knows how long a message has waited, and prefers MQTT 5."""
 
 import io
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
 
 from dlr.base.errors import Fault, InputError
 from dlr.settings.connections import Mqtt, tls_context
@@ -14,6 +18,8 @@ Message = tuple[str, bytes, bool]
 """A topic, a payload, and whether the broker had retained it."""
 
 PUBLISH_QOS_0, RETAIN_FLAG = 0x30, 0x01
+CONNACK, CONNACK_3_BYTES, UNSUPPORTED_VERSION = 0x20, 4, 0x84
+MAX_WINDOW = 20
 MAX_LENGTH_BYTES = 4
 MAX_RETRY_DELAY_S = 5
 PING_INTERVAL_S = 0.25
@@ -27,6 +33,8 @@ class PingingClient(Client):
     broker got all that follows the answer after the ping was sent. One ping is out at a time,
     since answers carry no id. If none comes within the keepalive, paho drops the connection.
 
+    Each connection begins with MQTT 5. If the broker does not speak that, 3.1.1 follows at once.
+
     paho has no public hooks for this: the methods with an underscore override its own.
     """
 
@@ -37,8 +45,15 @@ class PingingClient(Client):
         settings: Mqtt,
         on_messages: Callable[[Sequence[Message]], None],
         on_ping_answer: Callable[[], None],
+        on_turn: Callable[[], None] = lambda: None,
     ) -> None:
+        """`on_turn` is called after each read, and every second without one."""
         super().__init__(CallbackAPIVersion.VERSION2, client_id=settings.client_id)
+        self._protocol = MQTTProtocolVersion.MQTTv5  # set here, to keep 3.1.1's clean session too
+        self.answers: deque[tuple[str, bytes, str | None]] = deque()
+        """For each acknowledged message: its topic, its payload, and the reason if it is denied."""
+        self.max_qos = 2
+        self._has_spoken_mqtt5, self._on_turn = False, on_turn
         self._on_messages, self._on_ping_answer = on_messages, on_ping_answer
         self.on_socket_open = lambda *_: self._begin_stream()
         # For a broker that sends with a higher QoS than we asked for.
@@ -46,6 +61,8 @@ class PingingClient(Client):
             [(got.topic, bytes(got.payload), got.retain)]
         )
         self._begin_stream()
+        self.falls_back = False
+        """Whether MQTT 3.1.1 is tried next, should this connection end now."""
         # Otherwise an exception in a callback ends the network thread, while we look connected.
         self.suppress_exceptions = True
         self.reconnect_delay_set(1, MAX_RETRY_DELAY_S)
@@ -59,6 +76,19 @@ class PingingClient(Client):
                 faults = (Fault(f"mqtt.{fault.key}", fault.problem) for fault in error.faults)
                 raise InputError(*faults) from None
             self.tls_set_context(context)
+
+    @property
+    def speaks_mqtt5(self) -> bool:
+        return self._protocol == MQTTProtocolVersion.MQTTv5
+
+    @property
+    def window(self) -> int:
+        """How many messages may await an acknowledgement. Further ones queue."""
+        return self._max_inflight_messages
+
+    @property
+    def unanswered(self) -> int:
+        return len(self._out_messages)
 
     def max_wait_s(self) -> float:
         """The longest that the message now being read can have waited since the broker got it."""
@@ -74,14 +104,12 @@ class PingingClient(Client):
         except OSError:
             data = b""
         if not data:
-            self._for_paho = None
-            return super().loop_read()
+            return self._end_stream()
         for packet in self._splitter.split(data):
             if isinstance(packet, list):
                 self._on_messages(packet)
                 continue
-            self._for_paho = io.BytesIO(packet)
-            if (code := super().loop_read()) or self.socket() is None:
+            if (code := self._pass_to_paho(packet)) or self.socket() is None:
                 return code
         self._last_bytes_received = time.monotonic()  # for paho's keepalive
         return MQTTErrorCode.MQTT_ERR_SUCCESS
@@ -89,14 +117,60 @@ class PingingClient(Client):
     def loop_misc(self) -> MQTTErrorCode:
         """Ping when due. paho calls this after each read, and every second without one."""
         code = super().loop_misc()
+        self._on_turn()
         due = time.monotonic() - self._answered_ping[0] >= PING_INTERVAL_S
         if due and not code and self._open_ping is None and self.is_connected():
             return self._send_pingreq()
         return code
 
+    def _pass_to_paho(self, packet: bytes) -> MQTTErrorCode:
+        try:
+            if packet[0] == CONNACK and self.speaks_mqtt5 and not self._read_connack(packet):
+                return self._end_stream()
+            self._for_paho = io.BytesIO(packet)
+            return super().loop_read()
+        except Exception:  # paho raises at a code that it does not know, which ends its thread
+            return self._loop_rc_handle(MQTTErrorCode.MQTT_ERR_PROTOCOL)
+
+    def _read_connack(self, packet: bytes) -> bool:
+        """Whether it is one of MQTT 5 (3.2.2). If so, takes the limits that paho would ignore."""
+        body, _ = _body_bounds(packet, 0) or (0, 0)
+        if len(packet) <= CONNACK_3_BYTES or packet[body + 1] == UNSUPPORTED_VERSION:
+            return False
+        limits = Properties(PacketTypes.CONNACK)  # type: ignore[no-untyped-call]
+        limits.unpack(packet[body + 2 :])  # type: ignore[no-untyped-call]
+        self._max_inflight_messages = min(getattr(limits, "ReceiveMaximum", MAX_WINDOW), MAX_WINDOW)
+        self.max_qos = getattr(limits, "MaximumQoS", 2)
+        self._has_spoken_mqtt5, self._awaits_connack, self.falls_back = True, False, False
+        return True
+
+    def _end_stream(self) -> MQTTErrorCode:
+        self.falls_back, self._for_paho = self._awaits_connack, None
+        return super().loop_read()
+
+    def _reconnect_wait(self) -> None:
+        falls_back, self.falls_back = self.falls_back, False
+        if falls_back:
+            self._protocol = MQTTProtocolVersion.MQTTv311
+        else:
+            self._protocol = MQTTProtocolVersion.MQTTv5
+            super()._reconnect_wait()
+
+    def _do_on_publish(
+        self, mid: int, reason_code: ReasonCode, properties: Properties
+    ) -> MQTTErrorCode:
+        """Unlike `on_publish`, this costs a message of QoS 0 nothing."""
+        sent = self._out_messages[mid]
+        denial = str(reason_code) if reason_code.is_failure else None
+        self.answers.append((sent.topic, bytes(sent.payload), denial))
+        return super()._do_on_publish(mid, reason_code, properties)
+
     def _begin_stream(self) -> None:
         """Reset the buffers and the ping, since nothing can have waited in a new connection."""
-        self._splitter = PacketSplitter()
+        self._splitter = PacketSplitter(mqtt5=self.speaks_mqtt5)
+        self._awaits_connack = self.speaks_mqtt5
+        # Silence from a broker that has spoken MQTT 5 means that it hangs, not that it is old.
+        self.falls_back = self.speaks_mqtt5 and not self._has_spoken_mqtt5
         self._for_paho = io.BytesIO()
         self._answered_ping = time.monotonic(), time.time()
         self._open_ping: tuple[float, float] | None = None
@@ -125,8 +199,8 @@ class PingingClient(Client):
 class PacketSplitter:
     """Splits a byte stream into MQTT packets, and decodes QoS 0 messages in bulk."""
 
-    def __init__(self) -> None:
-        self._unread = bytearray()
+    def __init__(self, *, mqtt5: bool = False) -> None:
+        self._unread, self._mqtt5 = bytearray(), mqtt5
         self.missing_bytes = 0
         """The bytes that the last packet still lacks, where its length is known."""
 
@@ -146,7 +220,10 @@ class PacketSplitter:
             if stream[start] & ~RETAIN_FLAG == PUBLISH_QOS_0 and end - body >= 2:
                 topic_end = min(body + 2 + (stream[body] << 8 | stream[body + 1]), end)
                 topic = stream[body + 2 : topic_end].decode(errors="replace")
-                messages.append((topic, stream[topic_end:end], stream[start] != PUBLISH_QOS_0))
+                payload = topic_end
+                if self._mqtt5:  # properties follow, after a length that is coded like a packet's
+                    _, payload = _body_bounds(stream, topic_end - 1) or (end, end)
+                messages.append((topic, stream[payload:end], stream[start] != PUBLISH_QOS_0))
             else:
                 if messages:
                     yield messages

@@ -3,24 +3,28 @@
 import logging
 import sys
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, DisconnectFlags
 from paho.mqtt.reasoncodes import ReasonCode
 
 from dlr.base.logs import Condition, Throttle
 from dlr.io.mqtt.client import Message, PingingClient
 from dlr.io.mqtt.delivery import LateReceiver, MessageDispatcher, Receiver, ShedReceiver
+from dlr.io.mqtt.denials import Denials, Sampler
+from dlr.io.mqtt.status import Status
 from dlr.io.tls import explain_tls_failure
 from dlr.settings.connections import Mqtt
-from dlr.texts import Sentence
+from dlr.texts import Sentence, joined
 
 logger = logging.getLogger(__name__)
 
 KEEPALIVE_S = 15
 CLOSE_TIMEOUT_S = 1.0
+RETRY_S = 10.0
+"""How often what the broker has denied is tried again."""
 # Brokers limit the size of a packet, and so the filters that one request can hold.
 FILTERS_PER_REQUEST = 100
 # With QoS 1 the broker keeps a queue that the answer to a ping overtakes. In a clean session
@@ -36,14 +40,18 @@ class MqttLink:
         settings: Mqtt,
         *,
         status_topic: str | None = None,
+        is_working: Callable[[], bool] = lambda: True,
         topic_filters: Sequence[str] = (),
         receive: Receiver | None = None,
         receive_late: LateReceiver | None = None,
         on_shed: ShedReceiver | None = None,
         on_ready: Callable[[], None] | None = None,
     ) -> None:
-        """`on_ready` is called on the network thread after each connection, once subscribed."""
-        self._settings, self._status_topic = settings, status_topic
+        """`on_ready` is called on the network thread after each connection, once subscribed.
+
+        The status is `online` only while `is_working`.
+        """
+        self._settings = settings
         self._dispatcher = MessageDispatcher(logger, receive, receive_late, on_shed)
         self._on_ready = on_ready
         self._topic_filters = list(dict.fromkeys(topic_filters))
@@ -57,9 +65,12 @@ class MqttLink:
         self._connected = threading.Event()
         self._closing = False
 
-        self._client = client = PingingClient(settings, self._on_messages, self._on_ping_answer)
-        if status_topic:
-            client.will_set(status_topic, "offline", qos=1, retain=True)
+        self._client = client = PingingClient(
+            settings, self._on_messages, self._on_ping_answer, self._on_turn
+        )
+        self._status = Status(client, status_topic, is_working) if status_topic else None
+        self._denials, self._retried_s = Denials(settings, client), time.monotonic()
+        self._sampler = Sampler(client, self._denials, self._connected.is_set)
         client.on_connect = self._on_connect
         client.on_connect_fail = self._on_connect_fail
         client.on_disconnect = self._on_disconnect
@@ -71,21 +82,30 @@ class MqttLink:
         return self._connected.is_set()
 
     @property
+    def speaks_mqtt5(self) -> bool:
+        return self._client.speaks_mqtt5
+
+    @property
     def problem(self) -> str | None:
-        if self._outage.message or not (refused := sorted(self._refused.copy())):
-            return self._outage.message or self._dispatcher.problem
-        key = "subscriptions_refused" if len(refused) > 1 else "subscription_refused"
-        return self._worded(key, topic=repr(refused[0]), more=len(refused) - 1)
+        problems = [self._denials.problem, self._subscription_problem(), self._dispatcher.problem]
+        return self._outage.message or joined(problems)
 
     def start(self) -> None:
-        self._client.connect_async(self._settings.host, self._settings.port, KEEPALIVE_S)
+        host, port = self._settings.host, self._settings.port
+        self._client.connect_async(host, port, KEEPALIVE_S, clean_start=True)
         self._client.loop_start()
 
     def publish(self, topic: str, payload: bytes, *, retain: bool = False, qos: int = 0) -> bool:
         """Send without waiting. With no connection it sends nothing, and returns False."""
         if not self.connected:
             return False
+        if retain and qos:
+            return self._denials.publish_until_taken(topic, payload)
         return not self._client.publish(topic, payload, qos=qos, retain=retain).rc
+
+    def publish_ratings(self, messages: Iterable[tuple[str, bytes]]) -> None:
+        """All of one tick's topics and payloads, retained. One thread at a time may call it."""
+        self._sampler.publish(f"{self._settings.prefix}/rating/", messages)
 
     def set_subscriptions(self, topic_filters: Sequence[str]) -> None:
         """Replace the topic filters. Those that stay are not interrupted."""
@@ -100,16 +120,31 @@ class MqttLink:
 
     def close(self) -> None:
         self._closing = True
-        if self._status_topic and self.connected:
-            # The broker sends the last will only when a connection breaks.
-            offline = self._client.publish(self._status_topic, "offline", qos=1, retain=True)
-            with suppress(RuntimeError, ValueError):
-                offline.wait_for_publish(CLOSE_TIMEOUT_S)
+        if self._status and self.connected:
+            self._status.close(CLOSE_TIMEOUT_S)
         self._client.disconnect()
         # The network thread may be stuck in a connection attempt, which is not worth waiting for.
         stopper = threading.Thread(target=self._client.loop_stop, daemon=True)
         stopper.start()
         stopper.join(CLOSE_TIMEOUT_S)
+
+    def _subscription_problem(self) -> str | None:
+        if not (refused := sorted(self._refused.copy())):
+            return None
+        key = "subscriptions_refused" if len(refused) > 1 else "subscription_refused"
+        return self._worded(key, topic=repr(refused[0]), more=len(refused) - 1)
+
+    def _on_turn(self) -> None:
+        self._denials.take_answers()
+        if not self.connected or self._closing:
+            return
+        if self._status:
+            self._status.renew_if_due()
+        if time.monotonic() - self._retried_s >= RETRY_S:
+            self._retried_s = time.monotonic()
+            self._denials.retry()
+            with self._subscribing:
+                self._subscribe(sorted(self._refused))
 
     def _on_connect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         if reason.is_failure:
@@ -140,15 +175,20 @@ class MqttLink:
                 self._refused.add(topic_filter)
                 message = f"Subscription to {topic_filter!r} refused by {self._broker}"
                 self._throttle.warn(topic_filter, message)
+            else:
+                self._refused.discard(topic_filter)
         if ready:
             self._become_ready()
 
     def _become_ready(self) -> None:
-        if self._status_topic:
-            self._client.publish(self._status_topic, "online", qos=1, retain=True)
+        if self._status:
+            self._status.announce()
+        connected = f"Connected to {self._broker}"
+        if self._status and not self.speaks_mqtt5:
+            connected += ". It lacks MQTT 5, so it neither expires `online` nor reports a denial"
         if self._outage.message is None:
-            logger.info("Connected to %s", self._broker)
-        self._outage.clear(f"Connected to {self._broker}")
+            logger.info("%s", connected)
+        self._outage.clear(connected)
         self._connected.set()
         try:
             if self._on_ready:
@@ -167,13 +207,17 @@ class MqttLink:
     def _worded(self, key: str, **values: object) -> Sentence:
         return Sentence(f"problems.broker.{key}", address=self._address, **values)
 
-    def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
+    def _on_disconnect(
+        self, _: Client, __: Any, flags: DisconnectFlags, reason: ReasonCode, ___: Any
+    ) -> None:
         was_connected = self.connected
         self._connected.clear()
         self._in_session = False
-        if self._closing:
+        if self._closing or self._client.falls_back:
             return
-        if was_connected:
+        if flags.is_disconnect_packet_from_server and reason.is_failure:
+            self._outage.report(self._worded("dismissed", reason=str(reason)))
+        elif was_connected:
             self._outage.report(self._worded("lost"))
         elif self._outage.message is None:
             key = "wants_certificate" if self._settings.uses_tls else "wants_tls"

@@ -35,8 +35,8 @@ class MqttOutput:
         return rating_messages(snapshot.settings.mqtt.prefix, snapshot, valid_for_s)
 
     def send(self, encoded: Messages, alarms: Sequence[Alarm]) -> None:
-        for topic, payload in encoded if self._link.connected else ():
-            self._link.publish(topic, payload, retain=True)
+        if self._link.connected:
+            self._link.publish_ratings(encoded)
 
 
 def rating_messages(prefix: str, snapshot: Snapshot, valid_for_s: float) -> Messages:

@@ -7,6 +7,7 @@ from typing import Protocol
 from dlr.io import SharedIntake
 from dlr.io.mqtt.link import MqttLink
 from dlr.io.mqtt.retained import RetainedReader
+from dlr.io.mqtt.status import status_topic
 from dlr.settings import Settings
 
 
@@ -28,6 +29,7 @@ class MqttInput:
         *,
         shard: int | None,
         on_ready: Callable[[], None],
+        is_working: Callable[[], bool],
     ) -> None:
         self._intake, self._forecasts = intake, forecasts
         self._line_ids = {line.id for line in settings.lines}
@@ -35,7 +37,8 @@ class MqttInput:
         self.retained.open(self._line_ids, time.time(), are_all=True)
         self.link = MqttLink(
             settings.mqtt,
-            status_topic=f"{settings.mqtt.prefix}/status{'' if shard is None else f'/{shard}'}",
+            status_topic=status_topic(settings.mqtt.prefix, shard),
+            is_working=is_working,
             topic_filters=self._topic_filters(),
             receive=self.receive,
             receive_late=self.receive,

@@ -25,5 +25,12 @@ def test_packets_come_whole_and_in_order_however_the_stream_is_cut(packets, read
     assert found == [expected for _, expected in packets]
 
 
+def test_the_properties_of_mqtt_5_are_no_part_of_the_payload():
+    user_property = b"\x26\x00\x01k\x00\x7a" + b"v" * 122  # 128 bytes, a length of two bytes
+    stream = b"\x30\x05\x00\x01t\x001" + b"\x30\x86\x01\x00\x01t\x80\x01" + user_property + b"2"
+    messages = [("t", b"1", False), ("t", b"2", False)]
+    assert list(PacketSplitter(mqtt5=True).split(stream)) == [messages]
+
+
 def test_an_endless_length_field_is_left_to_paho():
     assert list(PacketSplitter().split(b"\x30" + b"\xff" * 5)) == [b"\x30" + b"\xff" * 5]

@@ -1,0 +1,71 @@
+"""What a real broker's access list denies is named, and sent once the list is mended."""
+
+from contextlib import closing
+
+import pytest
+
+from dlr.io.mqtt import denials, link, status
+from dlr.settings.connections import Mqtt
+from tests.support.guarded_broker import GuardedMosquitto
+from tests.support.waiting import wait_until
+
+pytestmark = pytest.mark.usefixtures("quick_turns")
+
+WRITE_ONLY = ("write dlr/status", "write dlr/rating/+", "write dlr/alarm/#")
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with GuardedMosquitto(tmp_path, ["read #"]) as broker:
+        yield broker
+
+
+@pytest.fixture
+def service(broker, monkeypatch):
+    monkeypatch.setattr(link, "RETRY_S", 0.05)
+    monkeypatch.setattr(status, "RENEW_S", 0.05)
+    with closing(link.MqttLink(Mqtt(url=broker.url), status_topic="dlr/status")) as service:
+        service.start()
+        wait_until(lambda: service.connected)
+        yield service
+
+
+def tick(service, lines=30):
+    """The problem after one more tick."""
+    service.publish_ratings((f"dlr/rating/L{number}", b"{}") for number in range(lines))
+    return service.problem or ""
+
+
+def test_each_kind_is_named_and_all_arrives_once_it_is_allowed(broker, service, caplog):
+    alarms = [f"dlr/alarm/L{number}/overload" for number in range(30)]
+    for state in (b"active", b"acknowledged"):
+        for topic in alarms:
+            service.publish(topic, state, retain=True, qos=1)
+    named = "'dlr/alarm/L0/overload', 'dlr/rating/L0', 'dlr/status' and more (Not authorized)"
+    wait_until(lambda: named in tick(service))
+    assert named in caplog.text
+
+    broker.allow("read #", *WRITE_ONLY)
+    wait_until(lambda: not tick(service))
+    assert broker.retained("dlr/alarm/#") == dict.fromkeys(alarms, b"acknowledged")
+    assert broker.retained("dlr/status") == {"dlr/status": b"online"}
+
+
+def test_one_line_that_is_denied_later_is_found_until_it_is_removed(broker, service, monkeypatch):
+    monkeypatch.setattr(denials, "ROUND_S", 0)
+    broker.allow(*WRITE_ONLY)
+    for _ in range(5):  # with no right to read, which must raise no problem
+        wait_until(lambda: not tick(service))
+    broker.allow("deny dlr/rating/L29", *WRITE_ONLY)
+    wait_until(lambda: "to 'dlr/rating/L29' (Not" in tick(service))
+    wait_until(lambda: not tick(service, lines=29))
+
+
+def test_a_large_tick_arrives_whole_with_few_acknowledgements(broker, service):
+    broker.allow("readwrite #")
+    wait_until(lambda: "dlr/status" in broker.retained("dlr/status"))
+    seen = broker.subscribe("dlr/rating/+")
+    tick(service, 900)
+    wait_until(lambda: len(seen.messages) == 900)
+    assert {each.topic for each in seen.messages} == {f"dlr/rating/L{n}" for n in range(900)}
+    assert 0 < sum(each.qos for each in seen.messages) <= denials.MAX_SAMPLED
