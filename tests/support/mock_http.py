@@ -30,6 +30,21 @@ HANG_UP = Reply(status=-1)
 NEVER_ANSWER = Reply(status=-2)
 
 
+def error_of_3(message):
+    return Reply(400, {"code": "invalid", "message": f"write buffer error: {message}"})
+
+
+WAL_FAILURE = error_of_3("error from wal: wal is shutdown and not accepting writes")
+COLUMN_CONFLICT = (
+    "invalid column type for column 'clash', "
+    "expected iox::column_type::field::string, got iox::column_type::field::float"
+)
+
+
+class _Server(ThreadingHTTPServer):
+    request_queue_size = 64
+
+
 class _Handler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
@@ -66,7 +81,7 @@ class MockHttp:
     def __init__(self, answer=lambda _request: Reply(), certificate_and_key=None):
         self.answer, self.script, self.requests = answer, [], []
         self.closed = threading.Event()
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server = _Server(("127.0.0.1", 0), _Handler)
         self._server.mock = self
         if certificate_and_key:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -92,6 +107,8 @@ class MockInfluxDb(MockHttp):
     """
 
     token = "s3cret-t0ken"
+    flush_interval_s = 0
+    """Version 3 answers a write at its log's next flush; a real one flushes once a second."""
 
     def __init__(self, version=2):
         super().__init__(self.write)
@@ -124,9 +141,12 @@ class MockInfluxDb(MockHttp):
     def _write_3(self, lines):
         if not lines:
             return Reply(400, b"incoming write was empty")
-        for number, line in enumerate(lines, 1):
-            if b"=nan" in line or b"clash=" in line:
-                data = {"original_line": line[:20].decode(), "line_number": number}
-                return Reply(400, {"error": "parsing failed for write_lp endpoint", "data": data})
+        for line in lines:
+            if b"=nan" in line:
+                return error_of_3("line protocol parse failed: No fields were provided")
+            if b"clash=" in line:
+                return error_of_3(f"line protocol parse failed: {COLUMN_CONFLICT}")
+        if self.flush_interval_s:
+            time.sleep(-time.monotonic() % self.flush_interval_s)
         self.stored += lines
         return Reply()

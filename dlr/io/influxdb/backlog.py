@@ -61,22 +61,28 @@ class Backlog(GuardedStore[Outbox]):
                 self._count_overflow(self._memory.add(*points))
             self._update_problems()
 
-    def newest(self, max_bytes: int) -> Batch | None:
+    def lend(self, max_bytes: int, *, postponed: bool = False) -> Batch | None:
+        """The newest points that are not on their way, or else those that were postponed."""
         with self._lock:
-            batch = self._memory.take(max_bytes, newest=True)
+            batch = self._memory.lend(max_bytes, postponed=postponed)
             if batch is None and self._disk is not None:
                 with self._guarding_disk():
-                    batch = self._disk.take(max_bytes, newest=True)
+                    batch = self._disk.lend(max_bytes, postponed=postponed)
             return batch
 
-    def settle(self, batch: Batch, remaining: bytes) -> None:
+    def settle(self, batch: Batch, remaining: bytes, *, postpone: bool = False) -> None:
+        """Take back a batch, of which the `remaining` points are still to be sent."""
         with self._lock:
             if batch.corrupt_points:
                 self.dropped_points += batch.corrupt_points
                 self._damage.report(Sentence("problems.outbox.bad_checksum", path=self._path))
             if batch.outbox in (self._memory, self._disk):
                 with self._guarding_disk():
-                    batch.outbox.settle(batch, remaining)
+                    try:
+                        if len(remaining) < len(batch.points) or batch.corrupt_points:
+                            batch.outbox.settle(batch, remaining)
+                    finally:
+                        batch.outbox.give_back(batch, postpone=postpone)
             self._update_problems()
 
     def close(self) -> None:
@@ -90,7 +96,7 @@ class Backlog(GuardedStore[Outbox]):
         """Move to disk what is in memory, then the points. Returns whether all was stored."""
         with self._guarding_disk():
             disk = self._disk or self._open_disk()
-            while batch := self._memory.take(FLUSH_BATCH_BYTES, newest=False):
+            while batch := self._memory.oldest(FLUSH_BATCH_BYTES):
                 self._count_overflow(disk.add(batch.points))
                 self._memory.settle(batch)
             self._count_overflow(disk.add(*points))

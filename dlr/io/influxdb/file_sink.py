@@ -32,16 +32,15 @@ class FileSink:
         logger.info("No InfluxDB is configured; points go to %s", self._file.path)
 
     def submit(self, *blocks: bytes) -> None:
-        points = b"".join(blocks)
         with self._lock:
             try:
-                while batch := self._memory.take(CHUNK_BYTES, newest=False):
+                while batch := self._memory.oldest(CHUNK_BYTES):
                     self._append(batch.points)
                     self._memory.settle(batch)
-                self._append(points)
+                self._append(*blocks)
             except OSError as error:
                 self._failed_writes += 1
-                self._dropped_points += self._memory.add(points)
+                self._dropped_points += self._memory.add(*blocks)
                 self._disk_fault.report(
                     Sentence(
                         "problems.outbox.file_unwritable",
@@ -68,9 +67,9 @@ class FileSink:
             problem=self._disk_fault.message,
         )
 
-    def _append(self, points: bytes) -> None:
-        self._file.append(points)
-        self._written_points += count_points(points)
+    def _append(self, *blocks: bytes) -> None:
+        self._file.append(*blocks)
+        self._written_points += sum(map(count_points, blocks))
 
 
 class RotatingFile:
@@ -80,22 +79,36 @@ class RotatingFile:
         self.path = path
         self._part_bytes = limit_bytes // PARTS
 
-    def append(self, lines: bytes) -> None:
+    def append(self, *blocks: bytes) -> None:
         """Add whole lines durably, or raise `OSError` and leave no half of one."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        for piece in split_chunks(lines, self._part_bytes):
-            if self.path.exists() and self.path.stat().st_size + len(piece) > self._part_bytes:
-                self._rotate()
-            with self.path.open("a+b", buffering=0) as file:
-                size_bytes = _drop_torn_line(file)
-                try:
+        room_bytes = self._part_bytes - (self.path.stat().st_size if self.path.exists() else 0)
+        pieces: list[bytes] = []
+        for block in blocks:
+            for piece in split_chunks(block, self._part_bytes):
+                if len(piece) > room_bytes:
+                    self._write(pieces)
+                    self._rotate()
+                    pieces, room_bytes = [], self._part_bytes
+                pieces.append(piece)
+                room_bytes -= len(piece)
+        self._write(pieces)
+
+    def _write(self, pieces: list[bytes]) -> None:
+        """All or none of them, with one wait for the disk."""
+        if not pieces:
+            return
+        with self.path.open("a+b", buffering=0) as file:
+            size_bytes = _drop_torn_line(file)
+            try:
+                for piece in pieces:
                     rest = memoryview(piece)
                     while rest:
                         rest = rest[file.write(rest) :]
-                    os.fsync(file.fileno())
-                except OSError:
-                    file.truncate(size_bytes)
-                    raise
+                os.fsync(file.fileno())
+            except OSError:
+                file.truncate(size_bytes)
+                raise
 
     def _rotate(self) -> None:
         parts = [self.path, *(Path(f"{self.path}.{age}") for age in range(1, PARTS))]

@@ -1,7 +1,7 @@
 """The outbox: an SQLite table of the points that wait, as chunks of line protocol."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,6 +44,9 @@ class Outbox:
         self._limit_bytes = limit_bytes
         self._db = open_database(path, "outbox", FORMAT_VERSION, TABLES)
         self._delivered_ids: set[int] = set()
+        self._lent_ids: set[int] = set()
+        self._postponed_ids: dict[int, None] = {}
+        """Of chunks that the database rejected, in the order of their next try."""
         try:
             totals = self._db.execute("SELECT total(point_count), total(length(points)) FROM chunk")
             self.waiting_points, self.waiting_bytes = map(int, totals.fetchone())
@@ -69,30 +72,33 @@ class Outbox:
                 self._insert(None, chunk)
         return dropped_points
 
-    def take(self, max_bytes: int, *, newest: bool) -> Batch | None:
-        """Read the newest or oldest chunks that fit in `max_bytes`, and at least one."""
-        query = "SELECT id, point_count, crc32, CAST(points AS BLOB) FROM chunk ORDER BY id"
-        chunks: dict[int, bytes] = {}
-        size_bytes = corrupt_points = 0
-        with closing(self._db.execute(f"{query} DESC" if newest else query)) as rows:
-            for chunk_id, point_count, crc32, points in rows:
-                if chunk_id in self._delivered_ids:
-                    continue
-                size_bytes += len(points or b"")
-                if chunks and size_bytes > max_bytes:
-                    break
-                intact = points is not None and zlib.crc32(points) == crc32
-                chunks[chunk_id] = points if intact else b""
-                corrupt_points += 0 if intact else point_count
-        if not chunks:
-            return None
-        ids = sorted(chunks)
-        return Batch(self, ids, b"".join(chunks[chunk_id] for chunk_id in ids), corrupt_points)
+    def oldest(self, max_bytes: int) -> Batch | None:
+        """The oldest chunks that fit in `max_bytes`, and at least one; even if they are lent."""
+        with closing(self._db.execute("SELECT id FROM chunk ORDER BY id")) as rows:
+            return self._read((chunk_id for (chunk_id,) in rows), max_bytes)
+
+    def lend(self, max_bytes: int, *, postponed: bool = False) -> Batch | None:
+        """The newest chunks, or else the postponed ones in turn. None is lent twice at a time."""
+        with closing(self._db.execute("SELECT id FROM chunk ORDER BY id DESC")) as rows:
+            newest = (chunk_id for (chunk_id,) in rows if chunk_id not in self._postponed_ids)
+            ids = self._postponed_ids if postponed else newest
+            batch = self._read((each for each in ids if each not in self._lent_ids), max_bytes)
+        self._lent_ids.update(batch.ids if batch else ())
+        return batch
+
+    def give_back(self, batch: Batch, *, postpone: bool) -> None:
+        """End the loan of a batch, whether or not it could be settled."""
+        self._lent_ids.difference_update(batch.ids)
+        for chunk_id in batch.ids:
+            self._postponed_ids.pop(chunk_id, None)
+        if postpone:
+            self._postponed_ids.update(dict.fromkeys(filter(self._size, batch.ids)))
 
     def settle(self, batch: Batch, remaining: bytes = b"") -> None:
         """Remove a batch that was sent, keeping its `remaining` points in its place."""
         # Chunks may have been dropped for room while the batch was on its way.
-        sizes = {chunk_id: size for chunk_id in batch.ids if (size := self._size(chunk_id))}
+        ids = [chunk_id for chunk_id in batch.ids if chunk_id not in self._delivered_ids]
+        sizes = {chunk_id: size for chunk_id in ids if (size := self._size(chunk_id))}
         if not remaining:
             # Should the disk not allow their deletion now, they are still not sent again.
             self._delivered_ids.update(sizes)
@@ -122,6 +128,27 @@ class Outbox:
             raise
         self._delivered_ids.clear()
 
+    def _read(self, ids: Iterable[int], max_bytes: int) -> Batch | None:
+        query = "SELECT point_count, crc32, CAST(points AS BLOB) FROM chunk WHERE id = ?"
+        chunks: dict[int, bytes] = {}
+        size_bytes = corrupt_points = 0
+        for chunk_id in ids:
+            if chunk_id in self._delivered_ids:
+                continue
+            if not (row := self._db.execute(query, (chunk_id,)).fetchone()):
+                continue
+            point_count, crc32, points = row
+            size_bytes += len(points or b"")
+            if chunks and size_bytes > max_bytes:
+                break
+            intact = points is not None and zlib.crc32(points) == crc32
+            chunks[chunk_id] = points if intact else b""
+            corrupt_points += 0 if intact else point_count
+        if not chunks:
+            return None
+        in_order = sorted(chunks)
+        return Batch(self, in_order, b"".join(map(chunks.__getitem__, in_order)), corrupt_points)
+
     def _insert(self, chunk_id: int | None, points: bytes) -> None:
         point_count = count_points(points)
         row = (chunk_id, point_count, zlib.crc32(points), points)
@@ -132,6 +159,7 @@ class Outbox:
     def _delete(self, chunk_id: int) -> int:
         point_count, size_bytes = self._size(chunk_id) or (0, 0)
         self._db.execute("DELETE FROM chunk WHERE id = ?", (chunk_id,))
+        self._postponed_ids.pop(chunk_id, None)
         self.waiting_points -= point_count
         self.waiting_bytes -= size_bytes
         return point_count

@@ -1,21 +1,26 @@
 """Writes a batch in as many requests as it takes to get every acceptable point in."""
 
+import random
 import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import cycle, islice
 
+from dlr.io.influxdb.blame import Blame
 from dlr.io.influxdb.sink import count_points, split_chunks, split_lines
 from dlr.io.influxdb.writer import InfluxWriter, Verdict, WriteResult
-from dlr.texts import Sentence
 
 # About 5,000 points, the batch that InfluxDB recommends, and well below every server's limit.
 MAX_REQUEST_BYTES = 2 * 2**20
 # A broken or slow connection is not blamed on the size of a body below this.
 SMALL_REQUEST_BYTES = 64 * 2**10
 WRITES_BEFORE_GROWING = 100
-SAMPLE_POINTS = 12
-MEASUREMENT_AND_KEYS = re.compile(rb"^[^ ,]+|[ ,]\w+=")
+SAMPLE_POINTS = 3
+# Enough to halve a request down to one line and come back up; a longer run is put off.
+MAX_REJECTIONS_IN_A_ROW = 40
+# The quote tells a text from a number, the only two types that we write.
+MEASUREMENT_AND_KEYS = re.compile(rb'^[^ ,]+|[ ,]\w+="?')
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Delivery:
     remaining: bytes = b""
     failure: WriteResult | None = None
     """Why points remain, unless the caller gave up."""
+    interrupted: bool = False
+    """An outage or the caller ended it. If not, the points that remain were rejected."""
 
 
 class _OutageError(Exception):
@@ -40,110 +47,138 @@ class _OutageError(Exception):
         self.result = result
 
 
+class RequestSize:
+    """The largest body that gets through. Threads share it unlocked: a race costs one request."""
+
+    def __init__(self) -> None:
+        self.max_bytes, self._writes = MAX_REQUEST_BYTES, 0
+
+    def shrink_below(self, size_bytes: int) -> None:
+        self.max_bytes, self._writes = min(self.max_bytes, size_bytes // 2), 0
+
+    def count_write(self) -> None:
+        self._writes += 1
+        if self._writes >= WRITES_BEFORE_GROWING:
+            self.max_bytes, self._writes = min(2 * self.max_bytes, MAX_REQUEST_BYTES), 0
+
+
 class BatchSender:
-    """Sends a batch, splitting requests that are too large and isolating refused points.
+    """Sends batches, splitting requests that are too large and isolating refused points.
 
     Servers differ in whether they store the rest of a refused request. Writing a point twice is
     harmless, so a point counts as written only once a request that held it has succeeded.
     """
 
     def __init__(self, writer: InfluxWriter, give_up: Callable[[], bool] = lambda: False) -> None:
-        self._writer, self._give_up = writer, give_up
-        self._request_bytes = MAX_REQUEST_BYTES
-        self._writes_at_this_size = 0
+        self._writer, self._give_up, self._size = writer, give_up, RequestSize()
 
     def deliver(self, points: bytes) -> Delivery:
-        """Write the points, the last first, until none remains or the database fails."""
-        delivery = Delivery()
-        pieces = list(split_chunks(points, self._request_bytes))
+        """Write the points, the last first. Several threads may each deliver a batch."""
+        return _Attempt(self._writer, self._size, self._give_up).deliver(points)
+
+
+class _Attempt:
+    """One try at one batch."""
+
+    def __init__(
+        self, writer: InfluxWriter, size: RequestSize, give_up: Callable[[], bool]
+    ) -> None:
+        self._writer, self._size, self._give_up = writer, size, give_up
+        self._delivery = Delivery()
+        self._kept: list[bytes] = []
+        self._rejections: list[WriteResult] = []
+        """Since the last success."""
+
+    def deliver(self, points: bytes) -> Delivery:
+        delivery, pieces = self._delivery, list(split_chunks(points, self._size.max_bytes))
         try:
-            while pieces:
-                pieces[-1:] = self._send_piece(pieces[-1], delivery)
+            while pieces and len(self._rejections) < MAX_REJECTIONS_IN_A_ROW:
+                pieces[-1:] = self._send(pieces[-1])
+            if pieces:
+                delivery.failure = self._rejections[-1]
         except _OutageError as outage:
-            delivery.remaining, delivery.failure = b"".join(pieces), outage.result
+            delivery.failure, delivery.interrupted = outage.result, True
+        delivery.remaining = b"".join([*pieces, *reversed(self._kept)])
         return delivery
 
-    def _send_piece(self, piece: bytes, delivery: Delivery) -> list[bytes]:
+    def _send(self, piece: bytes) -> list[bytes]:
         """Try one piece; returns the parts of it that are still to be tried."""
         divisible = count_points(piece) > 1
-        if divisible and len(piece) > self._request_bytes:
-            return list(split_chunks(piece, self._request_bytes))
+        if divisible and len(piece) > self._size.max_bytes:
+            return list(split_chunks(piece, self._size.max_bytes))
         result = self._write(piece)
+        if result.blame:
+            return self._isolate_refused(piece, result.blame, result.problem)
         large = divisible and len(piece) > SMALL_REQUEST_BYTES
         match result.verdict:
             case Verdict.WRITTEN:
-                delivery.written_points += count_points(piece)
-                self._grow()
+                self._delivery.written_points += count_points(piece)
+                self._size.count_write()
                 return []
             case Verdict.TOO_LARGE if divisible:
-                self._shrink(piece)
+                self._size.shrink_below(len(piece))
                 return [piece]
             case Verdict.CUT_OFF if large:
-                self._shrink(piece)
+                self._size.shrink_below(len(piece))
                 return [piece]
             case Verdict.TIMED_OUT if large:
-                self._shrink(piece)
-            case Verdict.REFUSED | Verdict.TOO_LARGE:
-                return self._isolate_refused(piece, result, delivery)
+                self._size.shrink_below(len(piece))
+            case Verdict.REJECTED | Verdict.TOO_LARGE if not result.retry_after_s:
+                return self._isolate_rejected(piece, result)
         raise _OutageError(result)
 
-    def _isolate_refused(
-        self, piece: bytes, result: WriteResult, delivery: Delivery
-    ) -> list[bytes]:
-        """Narrow down which points of a refused piece are at fault."""
-        # A proxy or a missing org also gives 400, but does so for an empty write too.
-        if (empty := self._write(b"")).verdict is not Verdict.WRITTEN:
-            raise _OutageError(empty)
+    def _isolate_refused(self, piece: bytes, blame: Blame, reason: str) -> list[bytes]:
+        """Set aside the points that this very answer proves bad, or else split the piece."""
         lines = split_lines(piece)
-        if len(lines) in (1, result.refused_count):
-            delivery.refusals.append(Refusal(piece, result.problem))
+        kinds = _by_kind(lines)
+        if len(lines) in (1, blame.dropped_count) or (blame.column_conflict and len(kinds) == 1):
+            self._delivery.refusals.append(Refusal(piece, reason))
             return []
-        if malformed := [line for line in lines if line in result.malformed_lines]:
-            delivery.refusals.append(Refusal(b"".join(malformed), result.problem))
-            rest = b"".join(line for line in lines if line not in result.malformed_lines)
+        if malformed := [line for line in lines if line in blame.quoted_lines]:
+            self._delivery.refusals.append(Refusal(b"".join(malformed), reason))
+            rest = b"".join(line for line in lines if line not in blame.quoted_lines)
             return [rest] if rest else []
-        if len(kinds := _by_kind(lines)) > 1:
-            return kinds
-        # A server that counts what it dropped has just said that the rest is good.
-        if not result.refused_count and self._refuses_a_sample(lines):
-            reason = Sentence(
-                "problems.influxdb.sampled", reason=result.problem, count=SAMPLE_POINTS
-            )
-            delivery.refusals.append(Refusal(piece, reason))
-            return []
-        middle = len(lines) // 2
-        return [b"".join(lines[:middle]), b"".join(lines[middle:])]
+        return _parts(kinds)
 
-    def _refuses_a_sample(self, lines: list[bytes]) -> bool:
-        """Whether an evenly spread sample is all refused, which spares trying every point."""
-        if len(lines) <= SAMPLE_POINTS:
-            return False
-        for step in range(SAMPLE_POINTS):
-            result = self._write(lines[step * (len(lines) - 1) // (SAMPLE_POINTS - 1)])
-            if result.verdict is Verdict.WRITTEN:
-                return False
-            if result.verdict not in (Verdict.REFUSED, Verdict.TOO_LARGE):
+    def _isolate_rejected(self, piece: bytes, result: WriteResult) -> list[bytes]:
+        """Split the piece if the server takes some of its points, and keep it if not."""
+        kinds = _by_kind(split_lines(piece))
+        if count_points(piece) > 1 and self._takes_a_sample(kinds):
+            return _parts(kinds)
+        self._kept.append(piece)
+        self._delivery.failure = result
+        return []
+
+    def _takes_a_sample(self, kinds: list[list[bytes]]) -> bool:
+        """Drawn at random, so that good points among many bad ones are found at a later try."""
+        for kind in islice(cycle(random.sample(kinds, len(kinds))), SAMPLE_POINTS):
+            result = self._write(random.choice(kind))
+            if result.verdict is Verdict.WRITTEN or result.blame:
+                return True
+            if result.verdict is not Verdict.REJECTED:
                 raise _OutageError(result)
-        return True
+        return False
 
     def _write(self, points: bytes) -> WriteResult:
         if self._give_up():
             raise _OutageError(None)
-        return self._writer.write(points)
-
-    def _shrink(self, piece: bytes) -> None:
-        self._request_bytes, self._writes_at_this_size = len(piece) // 2, 0
-
-    def _grow(self) -> None:
-        self._writes_at_this_size += 1
-        if self._writes_at_this_size >= WRITES_BEFORE_GROWING:
-            self._request_bytes = min(2 * self._request_bytes, MAX_REQUEST_BYTES)
-            self._writes_at_this_size = 0
+        result = self._writer.write(points)
+        self._rejections = [] if result.verdict is Verdict.WRITTEN else [*self._rejections, result]
+        return result
 
 
-def _by_kind(lines: list[bytes]) -> list[bytes]:
+def _by_kind(lines: list[bytes]) -> list[list[bytes]]:
     """Points grouped by measurement and keys: a type conflict strikes a whole group."""
     kinds: defaultdict[tuple[bytes, ...], list[bytes]] = defaultdict(list)
     for line in lines:
         kinds[tuple(MEASUREMENT_AND_KEYS.findall(line))].append(line)
-    return [b"".join(kind) for kind in kinds.values()]
+    return list(kinds.values())
+
+
+def _parts(kinds: list[list[bytes]]) -> list[bytes]:
+    """A piece for each kind, or the halves of the only one."""
+    if len(kinds) == 1:
+        (lines,) = kinds
+        kinds = [lines[: len(lines) // 2], lines[len(lines) // 2 :]]
+    # An attempt may end within a bad part, which must not always come before the good ones.
+    return [b"".join(part) for part in random.sample(kinds, len(kinds))]

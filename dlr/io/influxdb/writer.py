@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 import ssl
 from base64 import b64encode
 from dataclasses import dataclass
@@ -13,6 +12,8 @@ from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
 from urllib3 import exceptions as transport
 
+from dlr.io.influxdb.blame import Blame, blame_in
+from dlr.io.influxdb.pacing import MAX_IN_FLIGHT
 from dlr.io.retry import parse_retry_after_s
 from dlr.settings.connections import InfluxDb
 from dlr.texts import Sentence
@@ -26,7 +27,9 @@ EMPTY_WRITE_MESSAGES = ("writing requires points", "incoming write was empty")
 class Verdict(Enum):
     WRITTEN = auto()
     REFUSED = auto()
-    """Some or all of the points will never be taken."""
+    """The server blames some or all of the points, and will never take those."""
+    REJECTED = auto()
+    """A 400 or 422 in other words: the points may be at fault, or the server, or a proxy."""
     TOO_LARGE = auto()
     CUT_OFF = auto()
     """The connection broke, which is also how 1.x turns away a large body."""
@@ -41,14 +44,11 @@ class WriteResult:
     problem: str = ""
     """A sentence for an operator, free of secrets."""
     retry_after_s: float = 0.0
-    refused_count: int = 0
-    """How many points the server says it dropped; zero if it does not say."""
-    malformed_lines: frozenset[bytes] = frozenset()
-    """The lines that the server quotes as unreadable."""
+    blame: Blame | None = None
 
 
 class InfluxWriter:
-    """A synchronous InfluxDB client that never retries. It is not thread-safe."""
+    """A synchronous InfluxDB client that never retries. Several threads may write at once."""
 
     def __init__(self, settings: InfluxDb, timeout_s: float = TIMEOUT_S) -> None:
         self._settings = settings
@@ -73,6 +73,7 @@ class InfluxWriter:
             url=settings.url,
             timeout=round(timeout_s * 1000),
             verify_ssl=True,
+            connection_pool_maxsize=MAX_IN_FLIGHT,
             ssl_ca_cert=str(settings.ca_file) if settings.ca_file else None,
         )
 
@@ -120,15 +121,13 @@ class InfluxWriter:
         said = f"HTTP {status}: {self._quote(message)}" if message else f"HTTP {status}"
         if status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
             return WriteResult(Verdict.TOO_LARGE, self._worded("too_large", said=said))
-        dropped = re.search(r"partial write.*dropped=(\d+)", message, re.DOTALL)
         # InfluxDB 2.0 gives 500 for a partial write.
-        if points and (status in (400, 422) or (status == 500 and dropped)):
-            quoted = re.findall(r"unable to parse '(.*)': ", message)
+        is_partial = status == 500 and "partial write" in message
+        if points and (status in (400, 422) or is_partial) and (blame := blame_in(message)):
+            return WriteResult(Verdict.REFUSED, self._worded("refuses", said=said), blame=blame)
+        if points and status in (400, 422):
             return WriteResult(
-                Verdict.REFUSED,
-                self._worded("refuses", said=said),
-                refused_count=int(dropped[1]) if dropped else 0,
-                malformed_lines=frozenset(f"{line}\n".encode(errors="replace") for line in quoted),
+                Verdict.REJECTED, self._worded("unexplained", said=said), retry_after_s
             )
         return WriteResult(Verdict.FAILED, self._explain(status, message, said), retry_after_s)
 

@@ -25,7 +25,7 @@ def problems(backlog):
 def emptied(backlog):
     """All that waited, oldest first."""
     points = b""
-    while batch := backlog.newest(MIB):
+    while batch := backlog.lend(MIB):
         points = batch.points + points
         backlog.settle(batch, b"")
     assert backlog.waiting_points == backlog.waiting_bytes == 0
@@ -73,7 +73,7 @@ def test_one_tick_beyond_the_limit_keeps_its_end(path, tick):
 def test_what_remains_of_a_batch_keeps_its_place(path, tick):
     backlog = Backlog(path, MIB)
     backlog.add(tick(1) + tick(2))
-    batch = backlog.newest(MIB)
+    batch = backlog.lend(MIB)
     backlog.add(tick(3))
     backlog.settle(batch, remaining=tick(1))
     assert emptied(backlog) == tick(1) + tick(3)

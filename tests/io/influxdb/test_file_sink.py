@@ -11,6 +11,15 @@ def test_the_files_keep_the_newest_points_within_the_limit(open_sink, drain, tic
     assert b"".join(ticks).endswith(b"\n" + kept)
 
 
+def test_the_blocks_of_a_tick_are_written_all_or_none(open_sink, tick, tmp_path, full_disk):
+    sink = open_sink(None)
+    with full_disk(len(tick(1)) + 10):
+        sink.submit(tick(1), tick(2))
+    assert (tmp_path / "points.lp").read_bytes() == b""
+    sink.submit(tick(3), b"", tick(4))
+    assert (tmp_path / "points.lp").read_bytes() == b"".join(map(tick, range(1, 5)))
+
+
 def test_half_a_line_left_by_a_crash_is_removed(open_sink, drain, tick, tmp_path):
     (tmp_path / "points.lp").write_bytes(tick(1) + tick(2)[:-4])
     drain(open_sink(None), tick(3))

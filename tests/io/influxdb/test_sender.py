@@ -3,11 +3,11 @@ import time
 
 import pytest
 
-from dlr.io.influxdb.sender import BatchSender
+from dlr.io.influxdb.sender import MAX_REJECTIONS_IN_A_ROW, BatchSender
 from dlr.io.influxdb.sink import split_lines
 from dlr.io.influxdb.writer import InfluxWriter
 from dlr.settings.connections import InfluxDb
-from tests.support.mock_http import HANG_UP, Reply
+from tests.support.mock_http import HANG_UP, WAL_FAILURE, Reply
 
 
 def sender_to(server):
@@ -42,13 +42,52 @@ def test_an_error_that_is_not_about_the_points_refuses_none(mock, tick, status):
     delivery = sender_to(mock).deliver(tick(1, 50))
     assert (delivery.remaining, delivery.refusals) == (tick(1, 50), [])
     assert "HTTPS" in delivery.failure.problem
+    assert len(mock.requests) <= MAX_REJECTIONS_IN_A_ROW
+
+
+def test_a_failed_log_costs_four_requests_and_no_point(mock, tick):
+    mock.version = 3
+    mock.answer = lambda request: WAL_FAILURE if request.body else mock.write(request)
+    points = tick(1, 4420) + tick(1, 10, "other=1")
+    delivery = sender_to(mock).deliver(points)
+    assert (delivery.remaining, delivery.refusals, len(mock.requests)) == (points, [], 4)
+
+
+def test_a_point_rejected_in_unknown_words_is_kept_and_the_rest_written(mock, tick):
+    bad = tick(2, fields="current_a=666")
+    mock.answer = lambda request: Reply(400, b"no") if bad in request.body else mock.write(request)
+    sender, good = sender_to(mock), tick(1, 300) + tick(3, 300)
+    delivery = sender.deliver(tick(1, 300) + bad + tick(3, 300))
+    while delivery.remaining != bad:  # A sample may hit the bad point each time.
+        assert len(mock.requests) < 200
+        delivery = sender.deliver(delivery.remaining)
+    assert (set(mock.stored), delivery.refusals) == (set(split_lines(good)), [])
+
+
+def test_one_good_point_among_many_bad_ones_of_its_kind_is_not_set_aside(mock, tick):
+    mock.version, good = 3, tick(2, fields="v=1")
+    sender, refused = sender_to(mock), []
+    points = tick(1, 31, "v=nan") + good + tick(3, 30, "v=nan")
+    while points:
+        mock.requests.clear()
+        delivery = sender.deliver(points)
+        points, refused = delivery.remaining, refused + refused_lines(delivery)
+        assert len(mock.requests) <= 2 * MAX_REJECTIONS_IN_A_ROW
+    assert (mock.stored, len(refused)) == ([good], 61)
 
 
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("seed", range(3))
 def test_just_the_bad_points_are_refused_even_between_outages(mock, tick, version, seed):
     mock.version, chance = version, random.Random(seed)
-    mock.answer = lambda request: Reply(503) if chance.random() < 0.1 else mock.write(request)
+    outages = [Reply(503)], [WAL_FAILURE], [WAL_FAILURE] * 6, [Reply(400, b"proxy")] * 2
+
+    def answer(request):
+        if chance.random() < 0.1:
+            mock.script += chance.choice(outages)
+        return mock.write(request)
+
+    mock.answer = answer
     fields = chance.choices(["v=1", "v=nan", "v=1,clash=1"], [94, 3, 3], k=300)
     lines = [tick(time_s, fields=text) for time_s, text in enumerate(fields)]
     good = {line for line in lines if b" v=1 " in line}
@@ -61,13 +100,13 @@ def test_just_the_bad_points_are_refused_even_between_outages(mock, tick, versio
     assert sorted(refused) == sorted(set(lines) - good)
 
 
-@pytest.mark.parametrize(("version", "max_requests"), [(2, 5), (3, 17)])
-def test_a_conflict_in_every_other_point_costs_few_requests(mock, tick, version, max_requests):
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_conflict_in_every_other_point_costs_few_requests(mock, tick, version):
     mock.version = version
     points = b"".join(tick(time_s) + tick(time_s, fields="clash=1") for time_s in range(2000))
     delivery = sender_to(mock).deliver(points)
     assert (delivery.written_points, len(refused_lines(delivery))) == (2000, 2000)
-    assert len(mock.requests) <= max_requests
+    assert len(mock.requests) == 3
 
 
 def test_a_real_server_keeps_all_but_the_malformed_conflicting_and_expired(influxdb, tick):

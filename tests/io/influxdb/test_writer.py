@@ -7,7 +7,7 @@ import pytest
 
 from dlr.io.influxdb.writer import InfluxWriter, Verdict
 from dlr.settings.connections import InfluxDb
-from tests.support.mock_http import HANG_UP, NEVER_ANSWER, MockHttp, Reply
+from tests.support.mock_http import HANG_UP, NEVER_ANSWER, WAL_FAILURE, MockHttp, Reply, error_of_3
 
 POINT = b"line,line=a current_a=1 1700000000\n"
 
@@ -62,7 +62,6 @@ def test_the_probe_tells_the_states_of_a_real_server_apart(influxdb):
         (Reply(403), Verdict.FAILED),
         (Reply(500, {"error": "timeout"}), Verdict.FAILED),
         (Reply(502, b"\xff\xfe"), Verdict.FAILED),
-        (Reply(500, {"message": "partial write: beyond retention dropped=1"}), Verdict.REFUSED),
         (Reply(413), Verdict.TOO_LARGE),
         (HANG_UP, Verdict.CUT_OFF),
     ],
@@ -71,6 +70,46 @@ def test_only_204_counts_as_written(mock, reply, verdict):
     mock.script = [reply]
     assert writer(mock).write(POINT).verdict is verdict
     assert len(mock.requests) == 1
+
+
+def partial_write(status, reason):
+    return Reply(status, {"error": f"partial write: {reason} dropped=1"})
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        partial_write(400, "max-values-per-tag limit exceeded (100000/100000)"),
+        partial_write(422, "dropped 1 points outside retention policy of duration 1h0m0s"),
+        partial_write(500, "points beyond retention policy"),
+        Reply(400, {"error": "parsing failed for write_lp endpoint", "data": {"line_number": 1}}),
+        Reply(400, {"error": "line protocol parsing error", "data": {"line_number": 1}}),
+        error_of_3("parsing for line protocol failed"),
+    ],
+)
+def test_each_version_is_understood_when_it_blames_lines(mock, reply):
+    mock.script = [reply]
+    assert writer(mock).write(POINT).verdict is Verdict.REFUSED
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        (WAL_FAILURE, "wal is shutdown"),
+        (error_of_3("catalog update error: object store error"), "object store"),
+        (partial_write(400, "write _series/06/0002: no space left on device"), "no space"),
+        (partial_write(500, "write _series/06/0002: no space left on device"), "no space"),
+        (Reply(422, {"error": "Adding a new database would exceed limit of 5"}), "limit of 5"),
+        (Reply(400, b"<h1>400 Bad Request</h1> nginx"), "nginx"),
+        (Reply(400), "HTTP 400"),
+    ],
+)
+def test_other_words_blame_no_line_and_are_passed_on(mock, reply, words):
+    mock.script = [reply]
+    result = writer(mock).write(POINT)
+    assert result.verdict in (Verdict.REJECTED, Verdict.FAILED)
+    assert result.blame is None
+    assert words in result.problem
 
 
 def test_a_silent_server_times_out(mock):
