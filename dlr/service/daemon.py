@@ -58,6 +58,7 @@ class Service:
             Grid(shard.share_of(settings) if shard else settings, sharded=bool(shard))
         )
         self._reload_problem: str | None = None
+        self._latest: Snapshot | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -75,8 +76,8 @@ class Service:
 
     @property
     def latest(self) -> Snapshot | None:
-        """The last tick that was stored."""
-        return self._state.latest
+        """The last tick that was stored and announced."""
+        return self._latest
 
     @property
     def _grid(self) -> Grid:
@@ -111,7 +112,7 @@ class Service:
 
     def health(self) -> Health:
         sink, intake, latest = self._sink.status(), self._grid.intake, self.latest
-        parts = (*self._inputs, *self._outputs, self.alarms, self._forecaster)
+        parts = (*self._inputs, *self._stores, *self._outputs, self.alarms, self._forecaster)
         problems = (*self._ticker.problems, *(part.problem for part in parts), self._reload_problem)
         return Health(
             ticking=self._ticker.ticking,
@@ -152,11 +153,19 @@ class Service:
         snapshot = self._grid.tick(time_s, self._take_retained())
         lost_links |= self._links.lost_links
         has_broker = self._mqtt.link.connected or not self.settings.mqtt.enabled
+        stored = [store.encode(snapshot) for store in self._stores]
         encoded = [output.encode(snapshot) for output in self._outputs]
+        computed_s = time.perf_counter() - began_s
+        # A tick is stored before even its alarms are told. So what anybody has seen outlives a
+        # crash, and a restart does not bring back the readings of an alarm that has cleared.
+        for store, own in zip(self._stores, stored, strict=True):
+            store.send(own, ())
         try:
+            began_s = time.perf_counter()
             self.alarms.evaluate(snapshot.ratings, has_broker, lost_links)
-            self._web.record(snapshot, time.perf_counter() - began_s)
+            self._web.record(snapshot, computed_s + time.perf_counter() - began_s)
         finally:  # a fault in those fails the tick, but does not withhold its ratings
+            self._latest = snapshot
             for output, own in zip(self._outputs, encoded, strict=True):
                 output.send(own, self.alarms.active())
 
@@ -169,7 +178,7 @@ class Service:
             return part
 
         stack.enter_context(locked_folder(settings.state_dir))
-        self._state = opened(StateKeeper(self._grids))
+        state = opened(StateKeeper(self._grids))
         trend = opened(TrendKeeper(settings.state_dir))
         limit_bytes = settings.output.outbox_limit_mb << 20
         self._sink = open_point_sink(settings.influxdb, settings.state_dir, limit_bytes=limit_bytes)
@@ -193,10 +202,8 @@ class Service:
         if settings.mqtt.enabled:  # else it is never started, and so never connected
             self._inputs.append(self._mqtt)
             publish = partial(self._mqtt.link.publish, retain=True, qos=1)
-        # A tick is stored before it is announced, so what anybody has seen outlives a crash.
+        self._stores: list[Output[Any]] = [points, state]
         self._outputs: list[Output[Any]] = [
-            points,
-            self._state,
             self._iec104_server,
             opened(MqttOutput(self._mqtt.link)),
             trend,
@@ -218,8 +225,8 @@ class Service:
 
         self.url = http.url
         logger.info("Rating %s; the page is at %s", self._workload(), self.url)
-        parts: list[Part] = [*self._outputs, self._forecaster, self.alarms, *self._inputs]
-        for part in parts:
+        parts: list[Part] = [*self._stores, *self._outputs, self._forecaster, self.alarms]
+        for part in [*parts, *self._inputs]:
             part.start()
         http.start()
         if self._scheduled:
