@@ -78,7 +78,7 @@ def test_points_go_only_to_a_database_that_is_trusted(tmp_path, authority):
         for ca_file in (None, Authority(tmp_path, "stranger").file):
             answer = write(database, ca_file)
             assert answer.verdict is Verdict.FAILED
-            assert "certificate that is not trusted" in answer.problem
+            assert "unknown authority" in answer.problem
         assert "series" not in database.query("SELECT x FROM m")
         assert write(database, authority.file).verdict is Verdict.WRITTEN
         assert database.query("SELECT x FROM m")["series"][0]["values"][0][1] == 1.5

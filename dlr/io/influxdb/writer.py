@@ -15,6 +15,7 @@ from urllib3 import exceptions as transport
 from dlr.io.influxdb.blame import Blame, blame_in
 from dlr.io.influxdb.pacing import MAX_IN_FLIGHT
 from dlr.io.retry import parse_retry_after_s
+from dlr.io.tls import explain_tls_failure
 from dlr.settings.connections import InfluxDb
 from dlr.texts import Sentence
 
@@ -148,10 +149,8 @@ class InfluxWriter:
 
     def _classify_error(self, error: BaseException) -> WriteResult:
         cause = error.__cause__ or error.__context__
-        if isinstance(cause, ssl.SSLCertVerificationError):
-            return WriteResult(
-                Verdict.FAILED, self._worded("untrusted", reason=cause.verify_message)
-            )
+        if reason := explain_tls_failure(error, "influxdb.ca_file"):
+            return WriteResult(Verdict.FAILED, self._worded("tls", reason=reason))
         if isinstance(error, transport.NewConnectionError):  # A kind of TimeoutError, so first.
             why = f" ({cause.strerror})" if isinstance(cause, OSError) and cause.strerror else ""
             return WriteResult(Verdict.FAILED, self._worded("unreachable", why=why))

@@ -140,7 +140,7 @@ def test_a_certificate_is_verified(tmp_path, monkeypatch):
     )
     subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
     with MockHttp(certificate_and_key=(tmp_path / "cert.pem", tmp_path / "key.pem")) as server:
-        assert "certificate that is not trusted" in InfluxWriter(InfluxDb(url=server.url)).probe()
+        assert "influxdb.ca_file" in InfluxWriter(InfluxDb(url=server.url)).probe()
         assert server.requests == []
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert.pem"))
         assert InfluxWriter(InfluxDb(url=server.url)).probe() is None
