@@ -1,7 +1,7 @@
 """A weather model's answers, and the readings that they give a station with no instruments."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,13 @@ from dlr.base.times import HOUR_S
 from dlr.rating.readings import AIR, MEAN, SPEED, StationReadings, direction_harmonics
 from dlr.settings import Settings
 from dlr.settings.weather_model import AIR_MARGIN_K
-from dlr.telemetry.forecasts import ForecastHours, ForecastMessage, ForecastStore, worse
+from dlr.telemetry.forecasts import (
+    ForecastHours,
+    ForecastMessage,
+    ForecastStore,
+    HourWeather,
+    worse,
+)
 from dlr.telemetry.status import SensorStatus
 from dlr.thermal.arrays import Bools, Floats, Indices, floats, known_or
 from dlr.thermal.wind import height_factor
@@ -53,7 +59,9 @@ class ModelWeather:
             return
         starts = answer.hours
         hours = {hour: worse(each, starts.get(hour + 1, each)) for hour, each in starts.items()}
-        self.answers.add(row, answer._replace(hours=hours), b"", asked_s, retained=False)
+        kept = list(self._winds_to_keep(row, hours, asked_s)) if self._wind_share else []
+        for entries, issued_s in [(hours, asked_s), *kept]:
+            self.answers.add(row, answer._replace(hours=entries), b"", issued_s, retained=False)
 
     def answered_s(self) -> Floats:
         """When each of `places` last had an answer; NaN if never."""
@@ -136,6 +144,25 @@ class ModelWeather:
             )
             for row, lost, value, at_s in zip(*columns, strict=True)
         }
+
+    def _winds_to_keep(
+        self, place: int, hours: dict[int, HourWeather], now_s: float
+    ) -> Iterator[tuple[dict[int, HourWeather], float]]:
+        """The stored hours up to now whose wind the new ones lack, each with its time of issue.
+
+        A light wind may rate lower than the calm that replaces it, so it must stay to be held.
+        """
+        places = np.array([place])
+        for hour, new in hours.items():
+            if hour * HOUR_S <= now_s and math.isnan(new.wind_speed_ms):
+                start_s = floats([hour * HOUR_S])
+                air_c, wind_ms, direction_deg, _ = (
+                    each.item() for each in self.answers.hours(places, start_s, -math.inf)
+                )
+                issued_s = self.answers.issued_s(places, start_s).item()
+                if not math.isnan(wind_ms + issued_s):
+                    warmer_c = max(air_c, new.air_temperature_c)
+                    yield {hour: HourWeather(warmer_c, wind_ms, direction_deg)}, issued_s
 
     def _now(self, time_s: float) -> list[Floats]:
         """The fields of `ForecastHours` for the modelled stations, in the present hour."""

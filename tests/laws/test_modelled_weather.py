@@ -116,6 +116,23 @@ def test_an_answer_that_expires_or_runs_out_is_held_where_it_is_worse(
     assert bench.sections[0]["wind_speed_ms"] == 0
 
 
+@pytest.mark.parametrize("wind_ms", [0.7, 8])
+def test_answers_that_lose_their_wind_raise_no_rating_until_the_hold_is_over(wind_ms):
+    bench = answer(bench_of(model={"wind_share": 1}), 23, wind_ms, None)
+    before_a = bench.tick(600, current_a=300)["admissible_current_a"]
+    for at_s in (1200, 1200 + HOUR_S - 10):
+        fields = answer(bench, 23, None, None, at_s).tick(at_s, current_a=300)
+        assert fields["admissible_current_a"] <= before_a
+    answer(bench, 23, None, None, 2 * HOUR_S).tick(2 * HOUR_S + 10, current_a=300)
+    assert bench.sections[0]["wind_speed_ms"] == 0
+
+
+def test_an_answer_with_no_wind_still_brings_its_warmer_air():
+    bench = answer(answer(bench_of(model={"wind_share": 1}), 23, 0.7), 30, None, None, 600)
+    bench.tick(600, current_a=300)
+    assert bench.sections[0]["air_temperature_c"] == 32
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_modelled_station_beside_a_measuring_one_never_looks_safer(seed):
     draw = random.Random(seed)
