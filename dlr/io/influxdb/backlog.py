@@ -85,7 +85,15 @@ class Backlog(GuardedStore[Outbox]):
                         batch.outbox.give_back(batch, postpone=postpone)
             self._update_problems()
 
+    def purge(self) -> None:
+        """Free the room of all settled batches, with one wait for the disk."""
+        with self._lock, self._guarding_disk():
+            self._memory.purge()
+            if self._disk is not None:
+                self._disk.purge()
+
     def close(self) -> None:
+        self.purge()
         with self._lock:
             if self._memory.waiting_points and not self._store(b""):
                 lost = self._memory.waiting_points

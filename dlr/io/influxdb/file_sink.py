@@ -37,6 +37,7 @@ class FileSink:
                 while batch := self._memory.oldest(CHUNK_BYTES):
                     self._append(batch.points)
                     self._memory.settle(batch)
+                self._memory.purge()
                 self._append(*blocks)
             except OSError as error:
                 self._failed_writes += 1

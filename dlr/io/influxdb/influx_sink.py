@@ -120,6 +120,8 @@ class InfluxSink:
                 self._book(*self._landed.popleft())
             while self._in_flight < self._window.size and (flight := self._next_flight()):
                 self._launch(flight)
+            # Last, or a slow disk would make the next requests miss the server's flush.
+            self._backlog.purge()
         except Exception as error:
             self._note_outage(_unexpected(error), began_s=now_s)
         ends_s = [

@@ -95,20 +95,25 @@ class Outbox:
             self._postponed_ids.update(dict.fromkeys(filter(self._size, batch.ids)))
 
     def settle(self, batch: Batch, remaining: bytes = b"") -> None:
-        """Remove a batch that was sent, keeping its `remaining` points in its place."""
+        """Count a batch as sent, keeping its `remaining` points in its place. See `purge`."""
         # Chunks may have been dropped for room while the batch was on its way.
         ids = [chunk_id for chunk_id in batch.ids if chunk_id not in self._delivered_ids]
         sizes = {chunk_id: size for chunk_id in ids if (size := self._size(chunk_id))}
         if not remaining:
-            # Should the disk not allow their deletion now, they are still not sent again.
             self._delivered_ids.update(sizes)
             self.waiting_points -= sum(point_count for point_count, _ in sizes.values())
             self.waiting_bytes -= sum(size_bytes for _, size_bytes in sizes.values())
-        with self._transaction():
-            if remaining and len(sizes) == len(batch.ids):
+        elif len(sizes) == len(batch.ids):
+            with self._transaction():
                 for chunk_id in batch.ids:
                     self._delete(chunk_id)
                 self._insert(batch.ids[0], remaining)
+
+    def purge(self) -> None:
+        """Delete the chunks that were sent. Should the disk not allow it, none is sent again."""
+        if self._delivered_ids:
+            with self._transaction():
+                pass
 
     def close(self) -> None:
         self._db.close()

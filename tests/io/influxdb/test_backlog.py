@@ -28,6 +28,7 @@ def emptied(backlog):
     while batch := backlog.lend(MIB):
         points = batch.points + points
         backlog.settle(batch, b"")
+        backlog.purge()
     assert backlog.waiting_points == backlog.waiting_bytes == 0
     return points
 
