@@ -27,6 +27,7 @@ COMPOSE_TEXT = (DEPLOY / "compose.yaml").read_text()
 COMPOSE = yaml.safe_load(COMPOSE_TEXT)
 SERVICES = COMPOSE["services"]
 REQUIRED_VARIABLE = re.compile(r"\$\{(\w+):\?[^}]+\}")
+(RELOAD,) = re.findall(r"docker compose exec dlr (.*)", COMPOSE_TEXT)
 DOCKERFILE = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
 FINAL_STAGE = DOCKERFILE.rpartition("\nFROM ")[2]
 
@@ -98,16 +99,18 @@ def test_no_advice_switches_off_the_restart_policy():
     assert [file.name for file in files if docker_kill.search(file.read_text("utf-8"))] == []
 
 
-def test_the_advised_reload_works_with_no_kill_program(mosquitto, tmp_path):
-    (advice,) = re.findall(r"docker compose exec dlr (.*)", COMPOSE_TEXT)
-    assert advice in (ROOT / "docs/deployment.md").read_text()
+def test_the_advised_reload_signals_the_service():
+    assert RELOAD in (ROOT / "docs/deployment.md").read_text()
     # With no shell or init before it, the service is process 1 of its container.
     assert json.loads(instructions("ENTRYPOINT")[0]) == ["dlr"]
     assert not SERVICES["dlr"].keys() & {"init", "pid", "entrypoint"}
-    shell, flag, script = shlex.split(advice)
-    script, target = script.rsplit(" ", 1)
-    assert target == "1"
+    assert re.fullmatch(r"sh -c '.* kill -HUP 1'", RELOAD)
 
+
+@pytest.mark.on_demand
+def test_the_advised_reload_works_with_no_kill_program(mosquitto, tmp_path):
+    shell, flag, script = shlex.split(RELOAD)
+    script, _process_1 = script.rsplit(" ", 1)
     (tmp_path / "dlr").write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m dlr "$@"')
     (tmp_path / "dlr").chmod(0o755)
     with Daemon(tmp_path, mosquitto.url) as daemon:

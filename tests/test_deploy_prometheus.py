@@ -3,15 +3,18 @@
 import json
 import re
 import subprocess
+import time
 
+import httpx
 import yaml
 
-from tests.support.daemon import Daemon
-from tests.support.grids import line
+from dlr.service.daemon import Service
+from dlr.service.shard import Shard
+from dlr.settings import settings_from
+from tests.support.grids import grid, line
 from tests.support.iec104 import require_package
 from tests.support.paths import ROOT
 from tests.support.servers import free_port, require_program
-from tests.support.waiting import wait_until
 
 FILE = ROOT / "deploy/prometheus/alerts.yaml"
 RULES = [rule for group in yaml.safe_load(FILE.read_text())["groups"] for rule in group["rules"]]
@@ -167,12 +170,15 @@ def test_a_shard_exports_every_series_that_the_rules_read(mosquitto, tmp_path):
     require_package("hat")
     sources = [{"link": "rtu", "fields": {"current_a": {"ioa": 101}}}]
     keys = {
+        "mqtt": {"url": mosquitto.url},
+        "http": {"listen": f"127.0.0.1:{free_port()}"},
         "iec104": {"links": [{"id": "rtu", "addresses": [f"127.0.0.1:{free_port()}"]}]},
         "lines": [line(id=f"L{number}", sources=sources) for number in range(8)],
     }
-    with Daemon(tmp_path, mosquitto.url, flags=["--shard", "1/2"], **keys) as daemon:
-        wait_until(lambda: "dlr_lines " in daemon.get("/metrics").text, what="a tick")
-        lines = daemon.get("/metrics").text.splitlines()
+    settings = settings_from(grid(**keys), tmp_path)
+    with Service(settings, Shard(1, 2), scheduled=False) as service:
+        service.run_tick(int(time.time()))
+        lines = httpx.get(f"{service.url}/metrics", trust_env=False, timeout=60).text.splitlines()
     exported = dict(each.rsplit(" ", 1) for each in lines if not each.startswith("#"))
     assert expected - exported.keys() == set()
     values = ("dlr_ticking", "dlr_shard_index", "dlr_shard_count", "dlr_outbox_limit_bytes")

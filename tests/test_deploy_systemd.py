@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import socket
 import subprocess
 import sys
 import time
@@ -93,24 +92,17 @@ def test_a_shard_has_its_number_and_port():
     assert values("Environment", SHARD) == ["DLR_HTTP__LISTEN=127.0.0.1:808%i"]
 
 
-def test_it_reports_ready_and_takes_only_a_good_configuration(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("unit")  # a socket's path must be short
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
-        systemd.bind(str(folder / "notify"))
-        systemd.settimeout(60)
-        environment = {"NOTIFY_SOCKET": systemd.getsockname()}
-        with Daemon(folder, None, environment=environment, mqtt={"enabled": False}) as daemon:
-            assert b"READY=1" in systemd.recv(100).split()
-            assert b"WATCHDOG=1" in systemd.recv(100).split()
-
-            daemon.config.write_text("lines: 5")
-            (no_restart,) = values("RestartPreventExitStatus")
-            assert reload(daemon.config, daemon.process.pid) == int(no_restart)
-            daemon.config.write_text(yaml.safe_dump(daemon.keys))
-            assert reload(daemon.config, daemon.process.pid) == 0
-            wait_until(lambda: "Reloaded the configuration" in daemon.log)
-            assert " ERROR " not in daemon.log
-            assert daemon.stop() == 0
+@pytest.mark.on_demand
+def test_a_reload_takes_only_a_good_configuration(tmp_path):
+    with Daemon(tmp_path, None, mqtt={"enabled": False}) as daemon:
+        daemon.wait_ready()
+        daemon.config.write_text("lines: 5")
+        (no_restart,) = values("RestartPreventExitStatus")
+        assert reload(daemon.config, daemon.process.pid) == int(no_restart)
+        daemon.config.write_text(yaml.safe_dump(daemon.keys))
+        assert reload(daemon.config, daemon.process.pid) == 0
+        wait_until(lambda: "Reloaded the configuration" in daemon.log)
+        assert " ERROR " not in daemon.log
 
 
 def system_calls(name):
@@ -120,6 +112,18 @@ def system_calls(name):
     _name, *members = analyze("syscall-filter", name)[1].splitlines()
     members = [each.strip() for each in members if each.strip() and "#" not in each]
     return {call for member in members for call in system_calls(member)}
+
+
+def writable_code(trace):
+    """The calls that MemoryDenyWriteExecute refuses."""
+    return re.findall(r"^(?:mmap\(.*PROT_WRITE\||\w*mprotect\(.*)PROT_EXEC.*", trace, re.MULTILINE)
+
+
+@pytest.mark.on_demand
+def test_writable_code_would_be_noticed():
+    program = "import mmap; mmap.mmap(-1, 1, prot=mmap.PROT_WRITE | mmap.PROT_EXEC)"
+    command = [require_program("strace"), sys.executable, "-c", program]
+    assert len(writable_code(subprocess.run(command, capture_output=True, text=True).stderr)) == 1
 
 
 def traced_run(folder, mosquitto, influxdb):
@@ -159,7 +163,7 @@ def test_the_hardening_forbids_nothing_that_dlr_does(tmp_path, mosquitto, influx
     assert calls - system_calls(*values("SystemCallFilter")) == set()
     families = set(re.findall(r"^socket(?:pair)?\((\w+)", trace, re.MULTILINE))
     assert {"AF_INET"} <= families <= set(values("RestrictAddressFamilies")[0].split())
-    assert re.findall(r"^(?:mmap\(.*PROT_WRITE\||\w*mprotect\(.*)PROT_EXEC.*", trace, re.M) == []
+    assert writable_code(trace) == []
 
     opened = re.findall(r'^open.*?"(.*?)", O_(?:WRONLY|RDWR)', trace, re.MULTILINE)
     changed = re.findall(r'^(?:mkdir|rename|unlink).*?"(.*?)"', trace, re.MULTILINE)

@@ -7,7 +7,11 @@ import uuid
 import pytest
 
 from dlr.service import watchdog
+from dlr.service.daemon import Service
 from dlr.service.watchdog import systemd_watchdog
+from dlr.settings import settings_from
+from tests.support.grids import grid
+from tests.support.servers import free_port
 from tests.support.waiting import wait_until
 
 
@@ -28,6 +32,17 @@ def test_it_reports_only_while_ticks_succeed(monkeypatch):
         assert [systemd.recv(100), systemd.recv(100)] == [b"READY=1\nWATCHDOG=1", b"WATCHDOG=1"]
         with pytest.raises(BlockingIOError):
             systemd.recv(100)
+
+
+def test_the_service_reports_once_it_has_started(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)  # a socket's path must be short
+    monkeypatch.setenv("NOTIFY_SOCKET", "notify")
+    keys = grid(mqtt={"enabled": False}, http={"listen": f"127.0.0.1:{free_port()}"})
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind("notify")
+        systemd.settimeout(60)
+        with Service(settings_from(keys, tmp_path)):
+            assert systemd.recv(100) == b"READY=1\nWATCHDOG=1"
 
 
 def test_a_socket_that_is_gone_is_logged_once(monkeypatch, tmp_path, caplog):
