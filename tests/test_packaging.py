@@ -217,7 +217,14 @@ def test_every_imported_package_is_declared(pattern, declared):
     names = {canonicalize_name(Requirement(each).name) for each in declared}
     # Where hat-drivers has no wheel, nothing installed says who provides `hat`.
     providers = {"hat": ["hat-drivers"], **metadata.packages_distributions()}
-    needs_no_package = {*sys.stdlib_module_names, "dlr", "dlr_grafana", "tests", "benchmarks"}
+    needs_no_package = {
+        *sys.stdlib_module_names,
+        "dlr",
+        "dlr_grafana",
+        "docs",
+        "tests",
+        "benchmarks",
+    }
     paths = list(ROOT.glob(pattern))
     undeclared = {
         f"{module} in {path.relative_to(ROOT)}"
