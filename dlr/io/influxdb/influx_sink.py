@@ -101,7 +101,7 @@ class InfluxSink:
             pause_s = self._step()
             if not self._closing.is_set():  # The step may have taken the signal of that.
                 self._work.wait(pause_s)
-        # The last try waits out no pause, and makes none.
+        # The last try does not wait for a pause to end.
         self._pause, self._postponement = Pause(), Pause()
         while time.monotonic() < self._give_up_at_s:
             self._step()

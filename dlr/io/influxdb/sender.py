@@ -85,20 +85,26 @@ class _Attempt:
     ) -> None:
         self._writer, self._size, self._give_up = writer, size, give_up
         self._delivery = Delivery()
+        self._halves: list[bytes] = []
+        """Of rejected pieces. They go last, so that a bad kind of point holds up no other."""
         self._kept: list[bytes] = []
         self._rejections: list[WriteResult] = []
         """Since the last success."""
 
     def deliver(self, points: bytes) -> Delivery:
         delivery, pieces = self._delivery, list(split_chunks(points, self._size.max_bytes))
-        try:
-            while pieces and len(self._rejections) < MAX_REJECTIONS_IN_A_ROW:
-                pieces[-1:] = self._send(pieces[-1])
-            if pieces:
+        while stack := pieces or self._halves:
+            if len(self._rejections) >= MAX_REJECTIONS_IN_A_ROW:
                 delivery.failure = self._rejections[-1]
-        except _OutageError as outage:
-            delivery.failure, delivery.interrupted = outage.result, True
-        delivery.remaining = b"".join([*pieces, *reversed(self._kept)])
+                break
+            piece = stack.pop()
+            try:
+                stack += self._send(piece)
+            except _OutageError as outage:
+                stack.append(piece)
+                delivery.failure, delivery.interrupted = outage.result, True
+                break
+        delivery.remaining = b"".join([*pieces, *self._halves, *reversed(self._kept)])
         return delivery
 
     def _send(self, piece: bytes) -> list[bytes]:
@@ -138,13 +144,13 @@ class _Attempt:
             self._delivery.refusals.append(Refusal(b"".join(malformed), reason))
             rest = b"".join(line for line in lines if line not in blame.quoted_lines)
             return [rest] if rest else []
-        return _parts(kinds)
+        return self._split(kinds)
 
     def _isolate_rejected(self, piece: bytes, result: WriteResult) -> list[bytes]:
         """Split the piece if the server takes some of its points, and keep it if not."""
         kinds = _by_kind(split_lines(piece))
         if count_points(piece) > 1 and self._takes_a_sample(kinds):
-            return _parts(kinds)
+            return self._split(kinds)
         self._kept.append(piece)
         self._delivery.failure = result
         return []
@@ -158,6 +164,16 @@ class _Attempt:
             if result.verdict is not Verdict.REJECTED:
                 raise _OutageError(result)
         return False
+
+    def _split(self, kinds: list[list[bytes]]) -> list[bytes]:
+        """A piece for each kind. A single kind is halved, for later."""
+        if len(kinds) > 1:
+            return [b"".join(kind) for kind in kinds]
+        (lines,) = kinds
+        halves = [b"".join(lines[: len(lines) // 2]), b"".join(lines[len(lines) // 2 :])]
+        # An attempt may end within a bad half, which must not always come before the good one.
+        self._halves += random.sample(halves, 2)
+        return []
 
     def _write(self, points: bytes) -> WriteResult:
         if self._give_up():
@@ -173,12 +189,3 @@ def _by_kind(lines: list[bytes]) -> list[list[bytes]]:
     for line in lines:
         kinds[tuple(MEASUREMENT_AND_KEYS.findall(line))].append(line)
     return list(kinds.values())
-
-
-def _parts(kinds: list[list[bytes]]) -> list[bytes]:
-    """A piece for each kind, or the halves of the only one."""
-    if len(kinds) == 1:
-        (lines,) = kinds
-        kinds = [lines[: len(lines) // 2], lines[len(lines) // 2 :]]
-    # An attempt may end within a bad part, which must not always come before the good ones.
-    return [b"".join(part) for part in random.sample(kinds, len(kinds))]

@@ -64,6 +64,15 @@ def test_a_point_rejected_in_unknown_words_is_kept_and_the_rest_written(mock, ti
     assert (set(mock.stored), delivery.refusals) == (set(split_lines(good)), [])
 
 
+def test_a_long_run_of_bad_points_is_put_off_and_holds_up_no_other_kind(mock, tick):
+    mock.version = 3
+    good, bad = tick(1, 10) + tick(3, 10, "other=1"), tick(2, 1000, "v=nan")
+    delivery = sender_to(mock).deliver(tick(1, 10) + bad + tick(3, 10, "other=1"))
+    assert sorted(mock.stored) == sorted(split_lines(good))
+    assert sorted(split_lines(delivery.remaining) + refused_lines(delivery)) == split_lines(bad)
+    assert len(mock.requests) <= 4 + MAX_REJECTIONS_IN_A_ROW
+
+
 def test_one_good_point_among_many_bad_ones_of_its_kind_is_not_set_aside(mock, tick):
     mock.version, good = 3, tick(2, fields="v=1")
     sender, refused = sender_to(mock), []
