@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 class Quantity:
     name: str
     """With its unit, as in the payloads."""
+    meaning: str
     plausible: tuple[float, float]
     """The default of `telemetry.plausible`."""
     limits: tuple[float, float]
@@ -25,6 +26,7 @@ class Quantity:
 
 AIR_TEMPERATURE = Quantity(
     "air_temperature_c",
+    "Of the air at the station",
     plausible=(-70.0, 60.0),
     limits=(-90, 70),
     worse=1,
@@ -33,6 +35,7 @@ AIR_TEMPERATURE = Quantity(
 )
 WIND_SPEED = Quantity(
     "wind_speed_ms",
+    "At the station's `anemometer_height_m`",
     plausible=(0.0, 60.0),
     limits=(0, 120),
     worse=-1,
@@ -40,13 +43,24 @@ WIND_SPEED = Quantity(
     always_assumed=True,
 )
 WIND_DIRECTION = Quantity(
-    "wind_direction_deg", plausible=(0.0, 360.0), limits=(-360, 720), worse=0, always_assumed=True
+    "wind_direction_deg",
+    "Where the wind comes from, clockwise from north",
+    plausible=(0.0, 360.0),
+    limits=(-360, 720),
+    worse=0,
+    always_assumed=True,
 )
 IRRADIANCE = Quantity(
-    "irradiance_wm2", plausible=(-50.0, 1800.0), limits=(-200, 2500), worse=1, always_assumed=True
+    "irradiance_wm2",
+    "Global, on the horizontal",
+    plausible=(-50.0, 1800.0),
+    limits=(-200, 2500),
+    worse=1,
+    always_assumed=True,
 )
 AIR_PRESSURE = Quantity(
     "pressure_hpa",
+    "At the station, not reduced to sea level",
     plausible=(400.0, 1100.0),
     limits=(300, 1200),
     worse=-1,
@@ -54,6 +68,7 @@ AIR_PRESSURE = Quantity(
 )
 CURRENT = Quantity(
     "current_a",
+    "Of a line, or a list of its phases; the largest magnitude counts",
     plausible=(-20_000.0, 20_000.0),
     limits=(-100_000, 100_000),
     worse=1,
@@ -61,6 +76,7 @@ CURRENT = Quantity(
 )
 CONDUCTOR_TEMPERATURE = Quantity(
     "measured_temperature_c",
+    "Of the conductor, at a section's `sensor`",
     plausible=(-70.0, 300.0),
     limits=(-90, 600),
     worse=1,
@@ -75,8 +91,11 @@ WEATHER_QUANTITIES = tuple(each.name for each in WEATHER)
 
 ACTIVE_POWER, REACTIVE_POWER, VOLTAGE = "active_power_mw", "reactive_power_mvar", "voltage_kv"
 POWER_UNITS: dict[str, Mapping[str, tuple[float, float]]] = {
+    #: Of all phases together. With the next two, it stands in for a line's current.
     ACTIVE_POWER: {"MW": (0, 1), "kW": (0, 1e-3), "W": (0, 1e-6)},
+    #: Of all phases together; not on direct current.
     REACTIVE_POWER: {"Mvar": (0, 1), "kvar": (0, 1e-3), "var": (0, 1e-6)},
+    #: Between phases. It is refused outside 70 to 130 % of the line's `voltage_kv`.
     VOLTAGE: {"kV": (0, 1), "V": (0, 1e-3)},
 }
 """What a line may send in place of its current. The intake turns them into one."""

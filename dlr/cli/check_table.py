@@ -19,15 +19,26 @@ def line_columns(lines: Sequence[Line], numbers: list[int], computed: ComputedRa
     """The chosen lines in full, for CSV and JSON."""
     chosen = [lines[number] for number in numbers]
     return {
+        #: Its id.
         "line": [line.id for line in chosen],
+        #: As configured.
         "name": [line.name for line in chosen],
+        #: As configured.
         "voltage_kv": [line.voltage_kv for line in chosen],
+        #: How many it has.
         "sections": [len(line.sections) for line in chosen],
+        #: The sum of its sections'; empty unless each has one.
         "length_km": [_length_km(line) for line in chosen],
+        #: Those of its sections, joined by semicolons.
         "conductors": ["; ".join(_conductors(line)) for line in chosen],
+        #: Likewise.
         "stations": ["; ".join(_stations(line)) for line in chosen],
+        #: As configured: a number, or currents by air temperature.
         "static_rating_a": [_as_in_a_cell(line.static_rating_a) for line in chosen],
+        #: The admissible current in a calm under the design sun, in the warmest
+        #: `fallback.air_temperature_c`.
         "computed_rating_a": [round(computed.lines_a[number], 2) for number in numbers],
+        #: The section or equipment that sets it.
         "limiting_element": [computed.limiting_elements[number] for number in numbers],
     }
 

@@ -91,17 +91,31 @@ def _columns(spans: Sequence[SurveyedSpan], judgements: Sequence[Judgement]) -> 
         return list(rounded_up(values, 2))
 
     return {
+        #: Its name.
         "span": [span.name for span in spans],
+        #: The lowest over the span's points; at most 1500.
         "clearance_temperature_c": down([span.clearance_temperature_c for span in spans]),
+        #: Where the point that sets it is.
         "limiting_x_m": [span.limiting_point.x_m for span in spans],
+        #: That point's `obstacle`.
         "limiting_obstacle": [span.limiting_point.obstacle or None for span in spans],
+        #: The design verdict. No span is exempt without `--voltage-kv`, or if another fails.
         "verdict": [each.verdict.value for each in judgements],
+        #: The least height of the surveyed wire above a least clearance.
         "surveyed_margin_m": down([span.surveyed_margin_m for span in spans]),
+        #: That margin is under 1 m, which the standard singles out.
         "within_1m": [round(span.surveyed_margin_m, 6) < NEAR_LIMIT_M for span in spans],
+        #: The wire's temperature at the survey.
         "surveyed_temperature_c": down([span.wire.surveyed_temperature_c for span in spans]),
+        #: It was measured, rather than computed.
         "temperature_measured": [span.temperature_is_measured for span in spans],
+        #: Horizontal, as surveyed.
         "stress_n_mm2": up([span.wire.stress_n_mm2(span.wire.surveyed_slack) for span in spans]),
+        #: The most by which the least-squares wire misses a measurement; empty for a single one.
         "residual_m": up([span.residual_m for span in spans]),
+        #: For comparison, by the parabola of STO section 6.3. Only for a span under 450 m whose
+        #: ends differ in height by under a tenth of its length.
         "level_span_temperature_c": down([span.level_span_temperature_c for span in spans]),
+        #: With no current, in a calm and the design sun, in the hottest air.
         "unloaded_temperature_c": up([each.unloaded_temperature_c for each in judgements]),
     }

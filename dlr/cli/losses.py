@@ -68,9 +68,13 @@ def run(arguments: argparse.Namespace) -> int:
     losses_kw = sum(each.losses_kw for each in losses)
     factors = {key: getattr(arguments, key) for key in FACTORS}
     row: dict[str, Cell] = {
+        #: As it was named.
         "conductor": name,
+        #: The steady one at the mean current; of several wires, the hottest.
         "conductor_temperature_c": float(rounded_up(hottest_c, 2)),
+        #: I²·R at that temperature in all `--phases`, without corona or the loss in rails.
         "losses_kw": round(losses_kw, 3),
+        #: `losses_kw` · fittings factor · reactive factor · form factor² · hours.
         "energy_kwh": round(energy_kwh(losses_kw, arguments.hours, **factors), 2),
     }
     write_columns({column: [cell] for column, cell in row.items()}, arguments.format)

@@ -77,16 +77,21 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         # No abbreviations: a new flag must never make a user's script ambiguous.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = import_module(f"dlr.cli.{name}")
-            command.set_defaults(run=module.run)
-            command.add_argument(
-                "--log-level",
-                choices=("debug", "info", "warning", "error"),
-                default="info",
-                help="least severity logged to standard error",
-            )
-            module.add_arguments(command)
+            add_arguments(command, name)
     return parser
+
+
+def add_arguments(parser: argparse.ArgumentParser, command: str) -> None:
+    """Imports a subcommand, and gives its parser its flags."""
+    module = import_module(f"dlr.cli.{command}")
+    parser.set_defaults(run=module.run)
+    parser.add_argument(
+        "--log-level",
+        choices=("debug", "info", "warning", "error"),
+        default="info",
+        help="least severity logged to standard error; default: info",
+    )
+    module.add_arguments(parser)
 
 
 def _log_to_standard_error(level: str) -> None:

@@ -36,6 +36,12 @@ from dlr.thermal.methods import DEFAULT_METHOD, method_names
 
 log = logging.getLogger(__name__)
 
+FLAG_HELP = {
+    "direct_current": "default: alternating",
+    "latitude": "for the sun, in degrees north; default: the sun overhead",
+    "longitude": "for the sun at a time, in degrees east",
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [CONDUCTOR... | FILE] [--COLUMN VALUE ...] [--format {table,csv,json}]"
@@ -176,7 +182,7 @@ def _help(column: str) -> str | None:
     if owners := methods_with_option(column):
         default = str(option_defaults(owners[0])[column]).lower()
         return f"of {', '.join(owners)}; default: {'by conductor' if default == 'nan' else default}"
-    return columns.COLUMN_HELP.get(column)
+    return (columns.COLUMN_HELP | FLAG_HELP).get(column)
 
 
 def _parsed(text: str, kind: Kind, options: ReadOptions) -> float | str:

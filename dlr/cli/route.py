@@ -84,19 +84,30 @@ def run(arguments: argparse.Namespace) -> int:
         len(sections),
     )
     columns: dict[str, Sequence[Cell]] = {
+        #: From `--line`.
         "line": [arguments.line] * len(sections),
+        #: `s1`, `s2` and so on, along the route.
         "section": [f"s{number}" for number in range(1, len(sections) + 1)],
+        #: From `--conductor`.
         "conductor": [arguments.conductor] * len(sections),
+        #: From `--station`, or else the nearest that has a position.
         "stations": stations,
+        #: Half way along the section.
         "latitude": [round(each.middle.latitude, 6) for each in sections],
+        #: Likewise.
         "longitude": [round(each.middle.longitude, 6) for each in sections],
+        #: From its first point to its last, clockwise from true north.
         "azimuth_deg": [round(each.azimuth_deg, 1) % 360 for each in sections],
+        #: The sum of its spans on the WGS 84 ellipsoid, without sag or slope.
         "length_km": [round(each.length_km, 4) for each in sections],
     }
     # A file that knows no elevations often has zeros.
     if any(each.middle.elevation_m for each in sections):
         elevations_m = (each.middle.elevation_m for each in sections)
-        columns["elevation_m"] = [each and round(each) for each in elevations_m]
+        columns |= {
+            #: Of its highest point; only if the route has elevations.
+            "elevation_m": [each and round(each) for each in elevations_m],
+        }
     write_columns(columns, "csv")
     return 0
 

@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 
 NONE_FOUND = 1
 USUAL_HIGHEST_C = max(EMERGENCY_TEMPERATURE_C.values())
+PROPERTIES_SHOWN = ("area_mm2", "diameter_mm", "mass_kg_km")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -161,16 +162,17 @@ def _warn_of_hot_wires(chosen: Sequence[Candidate]) -> None:
 
 def _columns(chosen: Sequence[Candidate]) -> Columns:
     return {
+        #: The smallest of its family that suffices, by conducting section and then by mass.
         "conductor": [each.conductor.name for each in chosen],
-        **{
-            key: [getattr(each.conductor, key) for each in chosen]
-            for key in ("area_mm2", "diameter_mm", "mass_kg_km")
-        },
+        **{key: [getattr(each.conductor, key) for each in chosen] for key in PROPERTIES_SHOWN},
         **{
             key: list(rounded([getattr(each, key) for each in chosen], 2))
             for key, rounded in (
+                #: Of the whole bundle, with any wires `--beside`.
                 ("admissible_current_a", rounded_down),
+                #: Likewise.
                 ("emergency_current_a", rounded_down),
+                #: Of the hottest wire, at `--current-a`.
                 ("steady_temperature_c", rounded_up),
             )
         },
@@ -179,7 +181,10 @@ def _columns(chosen: Sequence[Candidate]) -> Columns:
 
 def _limiting_wire_column(chosen: Sequence[Candidate], arguments: argparse.Namespace) -> Columns:
     case = arguments.method, floats(arguments.air_temperature_c)
-    return {"limiting_wire": [str(limiting_wires(each.wires, *case)) for each in chosen]}
+    return {
+        #: With `--beside`: the one with the lowest admissible current.
+        "limiting_wire": [str(limiting_wires(each.wires, *case)) for each in chosen],
+    }
 
 
 def _pue_columns(chosen: Sequence[Candidate], arguments: argparse.Namespace) -> Columns:

@@ -188,7 +188,7 @@ def warn_of_missing_pue(conductors: Iterable[Conductor]) -> None:
 def add_circuit_flags(parser: argparse._ActionsContainer) -> None:
     bounds = (1, MAX_SUBCONDUCTORS)
     add_number_option(parser, "--subconductors", bounds, COLUMN_HELP["subconductors"], whole=True)
-    parser.add_argument("--direct-current", action="store_true")
+    parser.add_argument("--direct-current", action="store_true", help="default: alternating")
 
 
 def add_condition_flags(parser: argparse.ArgumentParser) -> None:

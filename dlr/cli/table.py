@@ -37,6 +37,8 @@ AIR_FLAGS = {
     "step_k": ((0.1, 140.0), 5.0),
 }
 """The bounds and the default of each."""
+LIMITING_WIRE = "limiting_wire"
+"""Of wires in parallel: the one with the lowest admissible current."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,7 +82,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.heating_times:
         times = _tables(heating_times, wires, methods, air_c)
-        keys = {"air_temperature_c": air_c[:, np.newaxis], "overload_factor": OVERLOAD_FACTORS}
+        keys = {
+            #: Of the row.
+            "air_temperature_c": air_c[:, np.newaxis],
+            #: With `--heating-times`: 1.01 to 1.20.
+            "overload_factor": OVERLOAD_FACTORS,
+        }
         columns = _key_columns(keys, times) | _result_columns(times)
         if arguments.plot:
             from dlr.studies.plots import plot_heating_times  # matplotlib is slow to import
@@ -158,7 +165,7 @@ def _limiting_wire_columns(
     if all(len(own) == 1 for own in wires.values()):
         return {}
     return {
-        f"{method.replace('-', '_')}_limiting_wire" if methods[1:] else "limiting_wire": [
+        f"{method.replace('-', '_')}_{LIMITING_WIRE}" if methods[1:] else LIMITING_WIRE: [
             label for own in wires.values() for label in limiting_wires(own, method, air_c).tolist()
         ]
         for method in methods
@@ -168,6 +175,7 @@ def _limiting_wire_columns(
 def _key_columns(keys: Mapping[str, Floats], names: Collection[str]) -> dict[str, list[Cell]]:
     grid = [array.ravel() for array in np.broadcast_arrays(*keys.values())]
     return {
+        #: As it was named.
         "conductor": [name for name in names for _ in grid[0]],
         **{key: values.tolist() * len(names) for key, values in zip(keys, grid, strict=True)},
     }

@@ -86,25 +86,61 @@ def _power_mva(fleet: Fleet, current_a: Floats) -> Floats:
 
 # Replay's files have new fields in this order, so add them at the end.
 FIELDS = (
-    Field("conductor_temperature_c", Level.WIRE, "As computed", np.maximum),
-    Field("admissible_current_a", Level.ALL, "May flow for any time", np.minimum, always=True),
-    Field("emergency_current_a", Level.ALL, "May flow in an overload", np.minimum, always=True),
-    _by_minutes("short_term_a", "rating", "May flow for some minutes"),
-    Field("overload_time_s", Level.ALL, "How long this current may go on", np.minimum),
-    Field("current_a", Level.ALL, "Of the largest fresh phase"),
-    Field("loading_pct", Level.ALL, "The current over the admissible current"),
+    Field(
+        "conductor_temperature_c",
+        Level.WIRE,
+        "The wire's temperature as computed, or more where a sensor shows that",
+        np.maximum,
+    ),
+    Field(
+        "admissible_current_a",
+        Level.ALL,
+        "May flow for any time in the present weather",
+        np.minimum,
+        always=True,
+    ),
+    Field(
+        "emergency_current_a",
+        Level.ALL,
+        "Holds the wire at its emergency temperature; the top of the overload regime",
+        np.minimum,
+        always=True,
+    ),
+    _by_minutes(
+        "short_term_a",
+        "rating",
+        "May flow for N minutes from now, for each N of `short_term_minutes`",
+    ),
+    Field(
+        "overload_time_s",
+        Level.ALL,
+        "How long this current may go on in this weather; 86400 at rest",
+        np.minimum,
+    ),
+    Field("current_a", Level.ALL, "The latest reading of the largest fresh phase"),
+    Field(
+        "loading_pct",
+        Level.ALL,
+        "The current over the admissible current, which counts as at least 1 A",
+    ),
     Field(
         "regime",
         Level.ALL,
-        "By the current",
+        "The current is up to the admissible one, up to the emergency one, or above it",
         value=lambda _, own: Texts(own.regime, REGIMES),
         choices=[each for each in REGIMES if each],
     ),
-    Field("time_to_limit_s", Level.WIRE, "Until the emergency temperature", np.minimum),
+    Field(
+        "time_to_limit_s",
+        Level.WIRE,
+        "Until the wire reaches its emergency temperature; left out if never",
+        np.minimum,
+    ),
     Field(
         "quality",
         Level.WIRE,
-        "Whether all that is expected is fresh and believed, and measured or else modelled",
+        "All that is expected is fresh and believed; the weather is a model's; or something is "
+        "lost. A line has its worst section's",
         value=lambda _, own: Texts(own.quality, QUALITIES),
         choices=("good", "modelled", "fallback"),
         always=True,
@@ -112,63 +148,131 @@ FIELDS = (
     Field(
         "assumed",
         Level.WIRE,
-        "What is not measured, joined by commas",
+        "The quantities that are not measured, joined by commas; and `history` while it is "
+        "unknown how long an overload has lasted",
         np.bitwise_or,
         lambda _, own: Texts(own.assumed, ASSUMED_LISTS),
         choices=(),
         always=True,
     ),
-    Field("hold_remaining_s", Level.WIRE, "While a lost sensor's last value counts", np.fmax),
-    Field("losses_kw", Level.WIRE, "At the real temperature; needs `length_km`", np.add),
-    Field("clearance_margin_m", Level.WIRE, "Above the least clearance; needs a survey", np.fmin),
-    Field("anti_icing_current_a", Level.WIRE, "The least that keeps ice off", np.fmax),
-    _weather("air_temperature_c", "At the conductor"),
-    _weather("wind_speed_ms", "At the conductor"),
-    _weather("attack_angle_deg", "Between wind and line"),
-    _weather("solar_flux_wm2", "On the conductor"),
+    Field(
+        "hold_remaining_s",
+        Level.WIRE,
+        "For how long a lost sensor's last value still counts; only while that is the worse",
+        np.fmax,
+    ),
+    Field(
+        "losses_kw",
+        Level.WIRE,
+        "Lost in all phases, at the real temperature; a line needs `length_km` on every section",
+        np.add,
+    ),
+    Field(
+        "clearance_margin_m",
+        Level.WIRE,
+        "The wire's least height above a least clearance; needs a `survey`",
+        np.fmin,
+    ),
+    Field(
+        "anti_icing_current_a",
+        Level.WIRE,
+        "The least current that keeps ice off; only in air from -10 to 2 degC with the wind "
+        "measured, for a line at every section",
+        np.fmax,
+    ),
+    _weather("air_temperature_c", "The air that the ratings take; held or replaced if lost"),
+    _weather("wind_speed_ms", "The wind that the ratings take, at the conductor"),
+    _weather("attack_angle_deg", "Between the wind and the line; 0 is along it"),
+    _weather("solar_flux_wm2", "The sun on the conductor's projected area"),
     Field(
         "limiting_element",
         Level.LINE,
-        "The one with the lowest admissible current",
+        "The section or equipment with the lowest admissible current; `substation/name` where a"
+        " name repeats",
         value=lambda fleet, own: Texts(own.limiting_element, fleet.element_labels),
         choices=(),
         always=True,
     ),
-    Field("static_rating_a", Level.LINE, "As configured, or in the fallback weather", always=True),
+    Field(
+        "static_rating_a",
+        Level.LINE,
+        "As configured (of a table, at the line's warmest air), or else the rating in the "
+        "fallback weather under the design sun",
+        always=True,
+    ),
     Field(
         "admissible_mva",
         Level.LINE,
-        "Needs `voltage_kv`",
+        "The admissible current as power; needs `voltage_kv`. It has no factor of root 3 on "
+        "direct current or under three `phases`",
         value=lambda fleet, own: _power_mva(fleet, own.admissible_current_a),
     ),
     Field(
         "emergency_mva",
         Level.LINE,
-        "Needs `voltage_kv`",
+        "The emergency current as power; needs `voltage_kv`",
         value=lambda fleet, own: _power_mva(fleet, own.emergency_current_a),
     ),
     Field(
         "firm_admissible_current_a",
         Level.ALL,
-        "May be loaded to for `firm.minutes`, though the wind drops",
+        "The line may be loaded to this for `firm.minutes`, though the wind drops",
         np.minimum,
         always=True,
     ),
-    _by_minutes("firm_short_term_a", "firm_rating", "For some minutes, in the worst weather"),
-    Field("firm_overload_time_s", Level.ALL, "The overload time in the worst weather", np.minimum),
-    Field("table_rating_a", Level.LINE, "With no wind, in the present air; if none is configured"),
-    Field("measured_temperature_c", Level.SECTION, "Its sensor's fresh reading"),
-    Field("temperature_residual_k", Level.SECTION, "The reading less the weather-only temperature"),
-    Field("effective_wind_ms", Level.SECTION, "The wind that gives the observed cooling"),
-    Field("sensor_factor", Level.SECTION, "On its cooling, by the sensors that speak for it"),
+    _by_minutes(
+        "firm_short_term_a",
+        "firm_rating",
+        "May flow for N minutes in the worst weather of `firm.minutes`",
+    ),
+    Field(
+        "firm_overload_time_s",
+        Level.ALL,
+        "The overload time in the worst weather of `firm.minutes`",
+        np.minimum,
+    ),
+    Field(
+        "table_rating_a",
+        Level.LINE,
+        "The rating with no wind under the design sun, at the line's warmest air, from columns "
+        "5 K apart; only where no static rating is configured",
+    ),
+    Field(
+        "measured_temperature_c",
+        Level.SECTION,
+        "The reading of its conductor sensor, while that is fresh",
+    ),
+    Field(
+        "temperature_residual_k",
+        Level.SECTION,
+        "The sensor's reading less the temperature that weather and current alone gave at its time",
+    ),
+    Field(
+        "effective_wind_ms",
+        Level.SECTION,
+        "While observing: the wind, at the station's angle, that gives the observed cooling. At"
+        " most the station's, and 0 under 0.6",
+    ),
+    Field(
+        "sensor_factor",
+        Level.SECTION,
+        "The share of the computed cooling that is credited, 0.25 to 1: the least of the "
+        "sensors that speak for it",
+    ),
     Field(
         "sensor_state",
         Level.SECTION,
-        "Of its own sensor",
+        "Of its own sensor; `unobservable` while the wire is too cool to tell, or a current or "
+        "any weather is lost",
         value=lambda _, own: Texts(own.sensor_state, SENSOR_STATES),
         choices=[each for each in SENSOR_STATES if each],
     ),
-    Field("anti_icing_limit_a", Level.WIRE, "The most that may flow to keep ice off", np.fmin),
+    Field(
+        "anti_icing_limit_a",
+        Level.WIRE,
+        "The most that may flow to keep ice off; never above the admissible current",
+        np.fmin,
+    ),
 )
 
 

@@ -23,6 +23,7 @@ from pydantic import (
 from dlr.thermal.methods import method_names
 
 MAX_ID_LENGTH = 200
+"""Characters in an id, or in the name of a conductor, a user or a piece of equipment."""
 
 
 class Model(BaseModel):

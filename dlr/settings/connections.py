@@ -13,6 +13,7 @@ from dlr.base.errors import Fault, InputError
 from dlr.settings.base import BLANK_IS_EMPTY, Label, Model, RelativePath
 
 MAX_SECRET_BYTES = 65_535
+"""A file that holds a password or a token."""
 MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 BUCKET_DEFAULTS = {"org": "grid", "bucket": "dlr"}
 MAX_PORT = 65_535
@@ -146,15 +147,25 @@ REQUIRES_USERNAME = AfterValidator(_require_username)
 
 class Mqtt(Model):
     enabled: bool = True
+    """False means no broker at all; readings then come over `iec104`."""
     url: Annotated[str, AfterValidator(_broker_url)] = "mqtt://localhost:1883"
+    """The broker, with no credentials in it. `mqtts://` is TLS, whose default port is 8883."""
     client_id: Label = "dlr"
+    """Must differ between services on one broker, or they evict each other."""
     prefix: Annotated[Label, AfterValidator(_topic_prefix)] = "dlr"
+    """The start of every topic. It may have levels, as in `grid/dlr`."""
     username: str | None = None
+    """The login."""
     password_file: Annotated[PasswordFile | None, REQUIRES_USERNAME] = None
+    """A file that holds `password`, in its place."""
     password: Annotated[PasswordOrFile, REQUIRES_USERNAME] = None
+    """Needs a `username`."""
     ca_file: Annotated[RelativePath | None, _only_with_tls("mqtt")] = None
+    """With `mqtts://`: the authority to trust, in PEM format; by default the system's."""
     cert_file: Annotated[RelativePath | None, _only_with_tls("mqtt")] = None
+    """With `mqtts://`: a client certificate, in PEM format."""
     key_file: RelativePath | None = None
+    """Its private key, with no passphrase, unless `cert_file` holds that too."""
 
     @field_validator("key_file")
     @classmethod
@@ -184,15 +195,25 @@ class InfluxDb(Model):
     """
 
     url: Annotated[str, AfterValidator(_database_url)] = "http://localhost:8086"
+    """The server, with no credentials in it."""
     database: Label | None = None
+    """Selects the API of 1.x. The keys of 1.x cannot be mixed with those of 2.x and 3."""
     username: str | None = None
+    """For 1.x."""
     password_file: Annotated[PasswordFile | None, REQUIRES_USERNAME] = None
+    """A file that holds `password`, in its place."""
     password: Annotated[PasswordOrFile, REQUIRES_USERNAME] = None
+    """For 1.x; needs a `username`."""
     org: Label | None = Field(default=None, validate_default=True)
+    """For 2.x; by default `grid`."""
     bucket: Label | None = Field(default=None, validate_default=True)
+    """For 2.x, and for 3, where it names the database; by default `dlr`."""
     token_file: TokenFile | None = None
+    """A file that holds `token`, in its place."""
     token: TokenOrFile = None
+    """For 2.x and 3."""
     ca_file: Annotated[RelativePath | None, _only_with_tls("http")] = None
+    """With `https://`: the authority to trust, in PEM format; by default the system's."""
 
     @field_validator("username")
     @classmethod
@@ -218,8 +239,11 @@ class User(Model):
     """A desk or a person, under whose name the journal records what the token does."""
 
     name: Label
+    """What the journal records for this token. No two users share a name or a token."""
     token_file: TokenFile | None = None
+    """A file that holds `token`, in its place."""
     token: TokenOrFile = None
+    """The user's own; it or `token_file` is needed."""
 
     @field_validator("token")
     @classmethod
@@ -231,9 +255,15 @@ class User(Model):
 
 class Http(Model):
     listen: Annotated[str, AfterValidator(listen_address)] = "127.0.0.1:8080"
+    """The service's own address; IPv6 as `"[::1]:8080"`. Reading needs no token, and nothing is
+    encrypted."""
     token_file: TokenFile | None = None
+    """A file that holds `token`, in its place."""
     token: TokenOrFile = None
+    """A shared token to acknowledge and shelve alarms. With neither it nor `users`, both are
+    refused."""
     users: Annotated[tuple[User, ...], BLANK_IS_EMPTY, Field(max_length=MAX_USERS)] = ()
+    """Desks or people, each with a token of its own."""
 
     @field_validator("users")
     @classmethod

@@ -66,11 +66,12 @@ class Timing(Model):
     """The protocol's parameters, by its own names and with its defaults. Both ends must agree."""
 
     t1_s: float = Field(default=15.0, gt=0, le=255)
-    """For the peer to acknowledge a frame."""
+    """The wait for the peer to acknowledge a frame. An interrogation that brings nothing for so
+    long has failed."""
     t2_s: float = Field(default=10.0, gt=0, le=255)
-    """Before we acknowledge fewer than `w` frames."""
+    """The wait before we acknowledge fewer than `w` frames; under `t1_s`."""
     t3_s: float = Field(default=20.0, gt=0, le=3600)
-    """Between test frames."""
+    """The time between test frames. A silent link is noticed after up to `t3_s` + `t1_s`."""
     k: int = Field(default=12, ge=1, le=1000)
     """Frames that we send before we wait for their acknowledgement."""
     w: int = Field(default=8, ge=1, le=1000)
@@ -86,26 +87,37 @@ class Timing(Model):
 
 class Link(Timing):
     id: Label
+    """What sources call it."""
     addresses: Annotated[
         tuple[Address, ...], Field(min_length=1, max_length=MAX_ADDRESSES), DISTINCT
     ] = Field(description=f'a list of 1 to {MAX_ADDRESSES} addresses, such as ["127.0.0.1:2404"]')
-    """Redundant paths to one outstation."""
+    """Redundant paths to one outstation. One is used at a time; the next follows when it breaks or
+    answers no interrogation."""
     common_address: CommonAddress = 1
+    """Of the station."""
     interrogate_s: float = Field(default=60.0, ge=1, le=86_400)
+    """The time between general interrogations. One also follows each connection, end of
+    initialisation, unreadable frame and reload."""
     t0_s: float = Field(default=10.0, gt=0, le=255)
-    """To connect and start the transfer."""
+    """The wait to connect and start the transfer."""
 
 
 class Server(Timing):
     listen: Address = "127.0.0.1:2404"
+    """Where masters connect; in a container, `0.0.0.0:2404`."""
     common_address: CommonAddress = 1
+    """Our own. An interrogation of 65535 is answered too."""
     allow: Annotated[tuple[Network, ...], Field(min_length=1)] = (
         ip_network("127.0.0.1"),
         ip_network("::1"),
     )
+    """Who may connect. Any other connection is closed unanswered."""
     heartbeat_ioa: Ioa | None = None
+    """The address of a number that counts ticks."""
 
 
 class Iec104(Model):
     links: Annotated[tuple[Link, ...], BLANK_IS_EMPTY, Field(max_length=MAX_LINKS)] = ()
+    """The outstations that are read, as their master."""
     server: Server | None = None
+    """Offers each line's `points`, as an outstation."""

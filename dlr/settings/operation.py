@@ -38,15 +38,29 @@ class Telemetry(Model):
     """The limits of plausibility."""
 
     plausible: Annotated[Plausible, BLANK_IS_DEFAULT] = Plausible()
+    """For each quantity, the `[lowest, highest]` outside which a reading is refused."""
     current_sentinels_a: Sentinels = (-9999, -3276.8, -999.9, -999, 999.9, 3276.7, 6553.5, 9999)
+    """Error codes of meters. A true current of exactly such a value is refused too, so give `[]` if
+    yours have none."""
     wind_jump_ms: float = Field(default=4.0, gt=0)
+    """A larger rise of the wind waits for a second reading. Raw gusts may need more."""
     air_jump_k: float = Field(default=15.0, gt=0)
+    """A larger fall of the air temperature waits for a second reading."""
     wind_leap_ms: float = Field(default=20.0, gt=0)
+    """A larger rise of the wind over the sensor's level is impossible, and refused however often it
+    comes."""
     air_leap_k: float = Field(default=25.0, gt=0)
+    """The same for a fall of the air temperature."""
     frozen_after_s: float = Field(default=3600.0, gt=0)
+    """An anemometer whose speed, other than 0, differs only in the last digit for so long is
+    frozen."""
     frozen_after_readings: int = Field(default=30, ge=2)
+    """It also takes so many readings in a row. Lower it for slow sensors of fine resolution."""
     clock_lead_s: float = Field(default=300.0, ge=0, le=3600)
+    """A reading stamped further ahead is refused. One less far ahead counts from its arrival."""
     most_readings_per_s: int = Field(default=1000, ge=1)
+    """Of one sensor, by the readings' own times. More are refused, except a change for the
+    worse."""
 
 
 LoadingPct = Annotated[float, Field(gt=0, le=100)]
@@ -86,24 +100,42 @@ class Alarms(Model):
     """The thresholds of every line, and the webhook."""
 
     approaching_pct: LoadingPct = 90.0
+    """The loading at which `approaching` is raised."""
     approaching_against: WhichRating = "present"
+    """The rating that it is a share of: the admissible current, or the firm one."""
     time_low_s: Seconds = 900.0
+    """The overload time under which `time_low` is raised; 0 turns it off."""
     delay_s: Seconds = 30.0
+    """The time in its condition before an alarm is raised, unless it is critical; and out of it,
+    before any clears."""
     deadband_pct: DeadbandPct = 5.0
+    """How far under its threshold the current must fall to clear an alarm. Raise it if alarms
+    chatter."""
     deadband_k: DeadbandK = 3.0
+    """The same for `over_temperature` and `clearance`."""
     max_raises_per_hour: int = Field(default=3, ge=0, le=10)
-    """An alarm that has been raised this often stands for the rest of the hour; 0 is no limit."""
+    """An alarm that has been raised this often stands for the rest of the hour; 0 is no limit. Not
+    for `telemetry_lost` and `broker_lost`."""
     webhook_url: SecretUrl | None = None
-    """A secret, since most receivers put their key in it."""
+    """Gets a POST of JSON for each change. It is never logged, since most receivers put their key
+    in it."""
 
 
 class Forecast(Model):
     hours: int = Field(default=240, ge=1, le=240)
+    """How far ahead lines are rated."""
     wind_share: float = Field(default=0.0, ge=0, le=1)
+    """The share of the forecast wind that is credited. None by default, as a forecast is no
+    measurement."""
     max_age_s: float = Field(default=129_600.0, gt=0)
+    """After this a forecast over MQTT has expired. The default is 36 hours, so that a daily one may
+    be late."""
 
 
 class Output(Model):
     sections: Literal["all", "limiting", "none"] = "all"
+    """Which `section` points are written; `limiting` is each line's lowest rated one."""
     section_interval_s: int | None = Field(default=None, ge=1, le=86_400)
+    """Write them this often, rather than at every tick."""
     outbox_limit_mb: int = Field(default=1024, ge=1)
+    """The most that may wait for InfluxDB, in MiB. Past it, the oldest points are dropped."""

@@ -43,8 +43,11 @@ class TableFormat(Model):
     """How to read a table. A key that is left out is worked out from the file."""
 
     encoding: str | None = None
+    """Such as `utf-8` or `windows-1251`."""
     decimal: Literal["point", "comma"] | None = None
+    """The mark in `1,234` or `1.234`."""
     sheet: str | None = None
+    """The name of a workbook's sheet."""
 
     @field_validator("encoding")
     @classmethod
@@ -65,7 +68,11 @@ class Fallback(Model):
         AirTemperature | MonthlyTemperatures,
         expecting("a temperature from -70 to 70, or a list of twelve, from January on"),
     ] = 40.0
+    """Assumed when the air temperature is lost, unless the last reading was higher. A list has one
+    for each month, from January on."""
     hold_s: float = Field(default=3600.0, ge=0)
+    """For how long a lost sensor's last value still counts, where it is worse than its
+    replacement."""
 
     @property
     def monthly_air_temperatures_c(self) -> tuple[float, ...]:
@@ -81,35 +88,60 @@ def _known_language(code: str) -> str:
 
 class Settings(Model):
     version: int = Field(default=VERSION, ge=VERSION, le=VERSION, description=str(VERSION))
+    """Of the file's format."""
     interval_s: int = Field(default=10, ge=1, le=86_400)
+    """The time between ticks, at which every line is rated."""
     state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
+    """The folder in which the service keeps its files."""
     language: Annotated[str, AfterValidator(_known_language)] = DEFAULT_LANGUAGE
+    """Of alarm messages and the replay report, and the page's first choice: `en`, `ru`, or another
+    file in `dlr/texts`."""
     timezone: ZoneName = "UTC"
-    """For people. Times for machines stay in UTC."""
+    """Of times for people, such as `Europe/Moscow`. Fields and topics stay in UTC."""
     method: MethodName = DEFAULT_METHOD
+    """The rating method, unless a line or section names its own."""
     short_term_minutes: Annotated[tuple[Annotated[int, Field(ge=1, le=1440)], ...], DISTINCT] = (
         15,
     )
+    """The durations of the short-term ratings."""
     firm: Annotated[Firm, BLANK_IS_DEFAULT] = Firm()
+    """The promise that the firm ratings keep."""
     mqtt: Annotated[Mqtt, BLANK_IS_DEFAULT] = Mqtt()
+    """The broker."""
     iec104: Annotated[Iec104, BLANK_IS_DEFAULT] = Iec104()
+    """Links to outstations, and a server for SCADA. Both need the extra `dlr[iec104]`."""
     influxdb: InfluxDb | None = None
+    """The database. Without it, points go as line protocol to a file in `state_dir`."""
     http: Annotated[Http, BLANK_IS_DEFAULT] = Http()
+    """The page, the API, the probes and the metrics."""
     fallback: Annotated[Fallback, BLANK_IS_DEFAULT] = Fallback()
+    """What stands in for lost readings."""
     alarms: Annotated[Alarms, BLANK_IS_DEFAULT] = Alarms()
+    """The thresholds of every line, and the webhook."""
     telemetry: Annotated[Telemetry, BLANK_IS_DEFAULT] = Telemetry()
+    """Which readings are believed."""
     forecast: Annotated[Forecast, BLANK_IS_DEFAULT] = Forecast()
+    """The hourly ratings ahead."""
     weather_model: WeatherModel | None = None
+    """An Open-Meteo server, polled for every station that has coordinates."""
     output: Annotated[Output, BLANK_IS_DEFAULT] = Output()
+    """Which points are written, and how many may wait."""
     stations: Annotated[tuple[Station, ...], BLANK_IS_EMPTY] = ()
+    """The weather stations."""
     lines: Annotated[tuple[Line, ...], BLANK_IS_EMPTY] = ()
+    """The lines. Here or in the tables there must be at least one, and each needs a section."""
     conductors: Annotated[tuple[OwnConductor, ...], BLANK_IS_EMPTY] = ()
+    """Your own conductors. Names are compared without case, spaces and hyphens."""
     grid_file: RelativePath | None = None
-    """Once loaded, `lines` and `stations` hold its rows too."""
+    """An .xlsx workbook of further lines, sections, stations and equipment, as `dlr init` writes
+    it."""
     sections_file: RelativePath | None = None
-    """Once loaded, `lines` holds its sections too."""
+    """A CSV or .xlsx table of further sections. A row joins the line of its id, or makes that
+    line."""
     sections_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
+    """How to read `sections_file`, where the file leaves a doubt."""
     survey_format: Annotated[TableFormat, BLANK_IS_DEFAULT] = TableFormat()
+    """The same for every survey."""
 
     def method_of(self, line: Line, section: Section) -> str:
         return section.method or line.method or self.method

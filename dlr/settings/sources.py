@@ -94,11 +94,15 @@ Expression = Annotated[str, AfterValidator(_expression)]
 
 class FieldPath(Model):
     path: Expression = ""
-    """Within a payload."""
+    """Where the value is in a payload; `"@"` is the whole. A message that lacks it is no fault, so
+    a misspelt path shows as a silent sensor."""
     ioa: Ioas = ()
     """On a link: the information object address, or one for each phase of a current."""
     unit: str | None = None
+    """That of the value after `scale`; by default dlr's own."""
     scale: Annotated[float, AfterValidator(_not_zero)] = 1.0
+    """Multiplies the value as sent, as `1e-9` does a time in nanoseconds. For a normalised value on
+    a link it is the full scale, and is needed."""
 
     @model_validator(mode="after")
     def _is_in_one_place(self) -> Self:
@@ -171,14 +175,23 @@ else:
 
 class Source(Model):
     topic: Annotated[str, AfterValidator(_topic_filter)] = ""
+    """An MQTT topic, perhaps with `+` and `#`. It must not match dlr's own ratings or forecasts."""
     link: Label = ""
+    """The id of an IEC 104 link, in place of `topic`."""
     common_address: CommonAddress | None = None
     """In place of the link's own, where a front end passes on several stations."""
     fields: Fields
+    """Where `time` and each quantity is. With no `time`, a reading is as old as its arrival, and a
+    retained one is refused."""
     timezone: ZoneName | None = None
+    """Of times without an offset; by default UTC."""
     records: Expression | None = None
+    """The path of a list within the payload. Each entry is read by itself, the oldest first."""
     where: Expression | None = None
+    """A condition on the payload, or on each record. Those that fail it are passed over."""
     sentinels: Sentinels = ()
+    """The device's error codes, before any `scale` or `unit`. −9999, −32768, 32767, 65535 and the
+    ends of 32-bit registers are always refused."""
 
     @property
     def origin(self) -> str:
@@ -213,12 +226,20 @@ class ConductorSource(Source):
 
 class ForecastSource(Model):
     topic: Annotated[str, AfterValidator(_topic_filter)]
+    """It may have wildcards, and serve several stations. On the station's own forecast topic, it
+    replaces the usual reading."""
     fields: ForecastFields | None = None
-    """Left out, the payload is in a form that the station's own forecast topic takes."""
+    """Where each quantity is; `time` and `air_temperature_c` are needed. Left out, the payload is
+    dlr's own list, Open-Meteo's or MET Norway's."""
     timezone: ZoneName | None = None
+    """Of times without an offset; by default UTC."""
     records: Expression | None = None
+    """The path of the list of records. A record is one time, or many if its fields are lists of
+    equal length."""
     where: Expression | None = None
+    """A condition that picks this station's records."""
     sentinels: Sentinels = ()
+    """Values that mean an error."""
 
     @model_validator(mode="after")
     def _has_time_and_air(self) -> Self:
@@ -235,7 +256,9 @@ class ForecastSource(Model):
 class CurrentSource(Source):
     fields: CurrentFields
     voltage_supervised: bool = False
-    """A failed voltage transformer is reported as such, so no voltage means a dead line."""
+    """On the source of `voltage_kv`: a failed voltage transformer is reported as such, so no
+    voltage and no power mean a dead line. Without real supervision, this shows a loaded line as
+    empty and `good`."""
 
     @property
     def name(self) -> str:

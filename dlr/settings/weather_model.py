@@ -19,16 +19,27 @@ Calls = Annotated[int, Field(ge=1)]
 
 class WeatherModel(Model):
     url: SecretUrl = Field(description="an Open-Meteo endpoint, as http://host:port/v1/forecast")
+    """It may have parameters, such as `?models=icon_seamless`. There is no default, as the free
+    server is for non-commercial use only."""
     api_key_file: TokenFile | None = None
+    """A file that holds `api_key`, in its place."""
     api_key: TokenOrFile = None
+    """Of the paid service; sent as `apikey`."""
     refresh_s: float = Field(default=3600.0, ge=1, le=DAY_S)
+    """How often each place is asked for, if the limits on calls allow."""
     max_age_s: float = Field(default=21_600.0, gt=0, le=7 * DAY_S)
+    """After this an answer has expired, for live ratings and forecasts."""
     air_margin_k: float = Field(default=AIR_MARGIN_K, ge=0, le=20)
+    """Added to the air of modelled stations, live and forecast. The default is a choice, not a
+    measured error."""
     wind_share: float | None = Field(default=None, ge=0, le=1)
-    """For the live ratings of modelled stations; by default `forecast.wind_share`."""
+    """The share of the model's wind in the live ratings of modelled stations; by default
+    `forecast.wind_share`."""
     calls_per_minute: Calls | None = None
+    """A limit of your own; the free service's always apply to it. Each place in a request is one
+    call."""
     calls_per_day: Calls | None = None
-    """Each place in a request is one call."""
+    """Likewise. Shards divide both limits equally."""
 
     @property
     def is_free_service(self) -> bool:

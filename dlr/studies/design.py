@@ -145,7 +145,9 @@ class Ratings:
     """A conductor's ratings, with an entry for each air temperature."""
 
     admissible_current_a: Floats
+    """Holds the conductor at its admissible temperature."""
     emergency_current_a: Floats
+    """Holds it at its emergency temperature."""
 
 
 @dataclass(frozen=True)
@@ -153,8 +155,12 @@ class HeatingTimes:
     """Overloads and their times: a row for each air temperature, a column for each factor."""
 
     current_a: Floats
+    """The overload: that factor times the emergency current."""
     time_to_limit_s: Floats
+    """Until the emergency temperature, from the admissible one, or from that of air and sun alone
+    if it is higher."""
     estimated_time_to_limit_s: Floats
+    """The same by the formula of STO section 7, for comparison; it errs long."""
 
 
 @dataclass(frozen=True)
@@ -162,7 +168,10 @@ class PueRatings:
     """The electrical code's current, and the temperature to which it would heat the wire."""
 
     pue_current_a: Floats
+    """What the Russian electrical code allows in this air; empty for a conductor that it lacks."""
     pue_temperature_c: Floats
+    """The temperature that this current would cause in the study's weather. The code means 70
+    °C."""
 
 
 def pue_ratings(wires: Sequence[Wire], method: str, air_c: ArrayLike, /) -> PueRatings:

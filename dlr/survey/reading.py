@@ -15,28 +15,63 @@ from dlr.thermal.sag import weight_n_m_mm2
 
 ALTITUDE_RANGE_M = (-500.0, 9000.0)
 ENDS_COLUMNS = ("length_m", "start_altitude_m", "end_altitude_m")
-ELASTIC_COLUMNS = ("modulus_n_mm2", "expansion_per_k")
-BOOLEAN_COLUMNS = ("direct_current", "populated")
+ELASTIC_COLUMNS = (
+    #: In place of the conductor's own; needed where it has none.
+    "modulus_n_mm2",
+    #: Likewise.
+    "expansion_per_k",
+)
+BOOLEAN_COLUMNS = (
+    #: If left out, alternating; in the service, as the line has it.
+    "direct_current",
+    #: For the verdict; true if left out.
+    "populated",
+)
 SPAN_RANGES = {
+    #: Of the span, horizontally.
     "length_m": (5.0, 6000.0),
+    #: Where the wire is attached. Any datum will do that is the same throughout the span.
     "start_altitude_m": ALTITUDE_RANGE_M,
+    #: The same at its other end.
     "end_altitude_m": ALTITUDE_RANGE_M,
+    #: Of the wire when it was measured. If left out, it is computed by `sto` as a steady state.
     "temperature_c": (-70.0, 300.0),
+    #: For that: of the whole bundle; none if left out.
     "current_a": (0.0, 100_000.0),
+    #: Needed where `temperature_c` is left out.
     "air_temperature_c": (-70.0, 70.0),
+    #: At the wire. If left out, the wire is taken to be as cold as the air.
     "wind_speed_ms": (0.0, 60.0),
+    #: Between wind and line; across if left out.
     "attack_angle_deg": (0.0, 90.0),
+    #: On the wire. If left out, from `sky`, or else no sun.
     "solar_flux_wm2": (0.0, 2000.0),
+    #: One if left out, which is not cautious, so give it for a bundle. In the service, as the
+    #: section has it.
     "subconductors": (1.0, 16.0),
     **{column: PROPERTY_RANGES[column] for column in ELASTIC_COLUMNS},
 }
 POINT_RANGES = {
+    #: The point's horizontal distance from the span's start.
     "x_m": (-math.inf, math.inf),  # checked against the span's length
+    #: Empty where the wire was not measured.
     "wire_altitude_m": ALTITUDE_RANGE_M,
+    #: Of the ground, or the top of what is crossed. Empty where nothing is to be cleared.
     "obstacle_altitude_m": ALTITUDE_RANGE_M,
+    #: The vertical distance to keep from it.
     "least_clearance_m": (0.0, 200.0),
 }
-COLUMNS = ("span", "conductor", *SPAN_RANGES, *BOOLEAN_COLUMNS, *POINT_RANGES, "obstacle")
+COLUMNS = (
+    #: The span's name.
+    "span",
+    #: A conductor's name, or a bundle.
+    "conductor",
+    *SPAN_RANGES,
+    *BOOLEAN_COLUMNS,
+    *POINT_RANGES,
+    #: The name of what is to be cleared.
+    "obstacle",
+)
 REQUIRED_COLUMNS = ("span", "conductor", *ENDS_COLUMNS, *POINT_RANGES)
 # A wire that hung this low when colder hangs lower when hot, so the colder reading is the safe one.
 CAUTIOUS_CHOICE: dict[str, Callable[[float, float], float]] = {

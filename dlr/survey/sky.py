@@ -9,9 +9,17 @@ from dlr.thermal.balance import solar_flux
 from dlr.thermal.sun import J2000_EPOCH_S, Site, beam_wm2
 
 SKIES = ("evening", "overcast", "cloudy", "clear")
-"""From the weakest sun to the strongest. In the evening there is none (STO annex Г)."""
+"""In place of a flux: the sky, from the least sun to the most, for the noon sun of STO annex Г.
+Under thick cloud or far from noon write `evening`, which has none."""
 _RUSSIAN = {"вечернее время": 0, "вечер": 0, "пасмурно": 1, "облачно": 2, "ясно": 3}
-SKY_RANGES = {"latitude": (-90.0, 90.0), "month": (1.0, 12.0), "azimuth_deg": (0.0, 360.0)}
+SKY_RANGES = {
+    #: With `sky`: degrees north. If left out, no sun.
+    "latitude": (-90.0, 90.0),
+    #: With `sky`. If left out, midwinter, whose sun is the weakest.
+    "month": (1.0, 12.0),
+    #: With `sky`: of the span. If left out, along the meridian, which takes the least sun.
+    "azimuth_deg": (0.0, 360.0),
+}
 """The columns that are read beside `sky`."""
 WEAKEST_MONTH_NORTH, WEAKEST_MONTH_SOUTH = 12, 6
 LOW_SUN_DEG = 30.0

@@ -64,7 +64,7 @@ class WebApp:
                 routes.router,
                 prefix=API_PREFIX,
                 dependencies=[Depends(language_parameter)],
-                responses=error_responses({422: "A bad parameter"}),
+                responses=error_responses({422: "A bad parameter or body"}),
             )
         app.include_router(health_routes(view.health))
         app.include_router(self._metrics.routes())

@@ -84,21 +84,40 @@ COLUMN_HELP = {
     "insulation_thickness_mm": "within diameter_mm; adds surface_temperature_c with a current",
 }
 RESULT_COLUMNS: dict[str, tuple[str, ...]] = {
+    #: Holds the conductor at its admissible temperature. A rating is 0 where air and sun alone
+    #: exceed its limit.
     "admissible_current_a": (),
+    #: Holds it at its emergency temperature.
     "emergency_current_a": (),
+    #: Holds it at `max_temperature_c`.
     "ampacity_a": ("max_temperature_c",),
+    #: Where it settles; 1500, with a warning, means thermal runaway.
     "steady_temperature_c": ("current_a",),
+    #: Until it reaches `max_temperature_c`, or else its emergency temperature. Empty if never, and
+    #: 0 if it already has.
     "time_to_limit_s": ("current_a", "start_temperature_c"),
+    #: The same by the formula of STO section 7, for comparison; it errs long.
     "estimated_time_to_limit_s": ("current_a", "start_temperature_c"),
+    #: Has it at that limit after 15 minutes.
     "rating_15min_a": ("start_temperature_c",),
+    #: Of the insulation, in the steady state. The catalogue's thickness alone does not add it.
     "surface_temperature_c": ("current_a", "insulation_thickness_mm"),
+    #: By the radial gradient, in the steady state.
     "core_temperature_c": ("current_a",),
+    #: What the sun adds to the steady temperature.
     "solar_rise_k": ("current_a",),
+    #: The least current that keeps ice off; only in air from −10 to 2 °C.
     "anti_icing_current_a": (),
+    #: The most that may flow for that purpose.
     "anti_icing_limit_a": (),
 }
 """The result columns, each with the optional inputs that it needs."""
-WIRE_RESULTS = ("limiting_wire", "wire_temperatures_c")
+WIRE_RESULTS = (
+    #: The one with the lowest admissible current. The other results are the worst wire's.
+    "limiting_wire",
+    #: With `current_a`: each one's steady temperature, as text.
+    "wire_temperatures_c",
+)
 """The results in words, of wires in parallel."""
 ALL_RESULTS = (*RESULT_COLUMNS, *WIRE_RESULTS)
 RESULT_METHODS = {

@@ -19,10 +19,21 @@ from dlr.web.api.answers import View, error_responses, json_response, page_error
 
 logger = logging.getLogger(__name__)
 
-CHANGES_AT_ONCE, CHANGES_PER_S = 1000, 10.0
-WRONG_TOKENS_AT_ONCE, WRONG_TOKENS_PER_S = 10, 1 / 6
+CHANGES_AT_ONCE = 1000
+"""Requests with one token in a burst."""
+CHANGES_PER_S = 10.0
+"""Their rate after that. More get 429. Reading is not limited by rate."""
+WRONG_TOKENS_AT_ONCE = 10
+"""Wrong tokens from one address in a burst."""
+WRONG_TOKENS_PER_S = 1 / 6
+"""Their rate after that. Past it even a right token gets 429, unless that address has used it."""
 MAX_REMEMBERED = 1024
-TOKEN_ERRORS = {401: "Wrong token", 403: "No token is set", 429: "Too many requests"}
+"""Addresses with recent wrong tokens. Any further ones share one limit."""
+TOKEN_ERRORS = {
+    401: "Wrong token",
+    403: "No token is set",
+    429: "Too many requests, or wrong tokens; `Retry-After` gives the wait",
+}
 
 router = APIRouter(tags=["alarms"])
 

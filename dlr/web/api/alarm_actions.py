@@ -30,6 +30,7 @@ from dlr.web.view import ServiceView
 MAX_ALARMS = 10_000
 MAX_SHELF_MINUTES = 1440
 MAX_BODY_BYTES_FOR_ONE = 4096
+"""The body of a request for one alarm. A larger one gets 413."""
 
 router = APIRouter(prefix="/alarms", tags=["alarms"], responses=error_responses(TOKEN_ERRORS))
 
@@ -51,19 +52,21 @@ class Action(BaseModel, extra="allow"):
 class Acknowledgement(Action):
     EXAMPLE = '{"by": "night desk", "comment": "Seen"}'
 
-    comment: Remark = None
+    comment: Remark = Field(default=None, description="Kept only with the first acknowledgement")
 
 
 class Shelving(Action):
     EXAMPLE = '{"minutes": 60, "reason": "Station under repair"}'
 
-    minutes: float = Field(ge=0, le=MAX_SHELF_MINUTES, strict=True, description="0 unshelves")
+    minutes: float = Field(
+        ge=0, le=MAX_SHELF_MINUTES, strict=True, description="From now; 0 unshelves"
+    )
     reason: Remark = Field(default=None, description="Needed unless `minutes` is 0")
 
 
 class AlarmName(BaseModel):
-    line: str = Field(max_length=MAX_ID_LENGTH)
-    kind: str = Field(max_length=MAX_ID_LENGTH)
+    line: str = Field(max_length=MAX_ID_LENGTH, description="The id of the alarm's line")
+    kind: str = Field(max_length=MAX_ID_LENGTH, description="The alarm's kind")
 
 
 class ChosenAlarm(AlarmName):
@@ -75,7 +78,10 @@ class ChosenAlarm(AlarmName):
         return Target(self.line, self.kind, self.raised_at.timestamp() if self.raised_at else None)
 
 
-Chosen = Annotated[list[ChosenAlarm], Field(max_length=MAX_ALARMS, fail_fast=True)]
+Chosen = Annotated[
+    list[ChosenAlarm],
+    Field(max_length=MAX_ALARMS, fail_fast=True, description="All are changed in one transaction"),
+]
 
 
 class AcknowledgementOfMany(Acknowledgement):
@@ -92,7 +98,7 @@ class ShelvingOfMany(Shelving):
 
 class Outcome(BaseModel):
     alarms: list[Alarm]
-    not_found: list[AlarmName]
+    not_found: list[AlarmName] = Field(description="Those that are gone, or were raised anew")
     already_acknowledged: list[AlarmName] | None = Field(
         default=None, description="Those of `alarms` that keep an earlier acknowledgement"
     )

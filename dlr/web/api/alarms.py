@@ -27,12 +27,13 @@ IS_IN_LIST: dict[ListName | None, Callable[[alarms.Alarm], bool]] = {
     "cleared": lambda alarm: not alarm.shelf and alarm.state == "cleared",
 }
 STATE_MEANS = (
-    "Left out: all that have not cleared. `open`: also those that cleared unacknowledged. "
-    "With any value but `shelved`, the shelved are left out."
+    "Left out: all that have not cleared, shelved or not. `open`: those that stand or cleared "
+    "unacknowledged, without the `shelved`. The other values are parts of `open`"
 )
 
 SEARCHED = ("line", "line_name", "message", "raised_message", "cause")
 
+OfLine = Annotated[str | None, Query(description="Only those of the line with this id")]
 Kinds = Annotated[list[Kind] | None, Query(description="May be repeated")]
 
 router = APIRouter(prefix="/alarms", tags=["alarms"])
@@ -40,20 +41,31 @@ router = APIRouter(prefix="/alarms", tags=["alarms"])
 
 class Alarm(AlarmInBrief):
     time: str = Field(description="Of the latest change")
-    event: Event = Field(description="What the latest change was")
-    user: str | None = Field(default=None, description="Who made the latest change")
-    line: str
-    line_name: str | None = None
-    message: str
-    cause: str | None = Field(default=None, description="The same on all alarms of one failure")
-    raised_at: str
-    cleared_at: str | None = None
-    acknowledged_by: str | None = None
-    acknowledged_at: str | None = None
-    comment: str | None = None
-    shelved_until: str | None = None
-    shelved_by: str | None = None
-    shelve_reason: str | None = None
+    event: Event = Field(
+        description="The latest change; `updated` is of its cause. To page someone, wait for "
+        "`raised`, since shelving repeats `state: active`"
+    )
+    user: str | None = Field(default=None, description="Who made that change, if a person did")
+    line: str = Field(description="The line's id")
+    line_name: str | None = Field(
+        default=None, description="Followed by the id where two lines share a name"
+    )
+    message: str = Field(
+        description="For people, with the figures of the tick that raised or cleared it"
+    )
+    cause: str | None = Field(
+        default=None, description="The failure behind it; the same on all alarms of one failure"
+    )
+    raised_at: str = Field(description="When it was raised")
+    cleared_at: str | None = Field(default=None, description="When it cleared")
+    acknowledged_by: str | None = Field(default=None, description="Who first acknowledged it")
+    acknowledged_at: str | None = Field(default=None, description="When that was")
+    comment: str | None = Field(default=None, description="What came with the acknowledgement")
+    shelved_until: str | None = Field(
+        default=None, description="While it is shelved: when that ends"
+    )
+    shelved_by: str | None = Field(default=None, description="Who shelved it")
+    shelve_reason: str | None = Field(default=None, description="Why")
     raised_message: str | None = Field(
         default=None, description="What it said while it stood, if it cleared unacknowledged"
     )
@@ -71,13 +83,15 @@ def list_alarms(
     say: Say,
     page: Paging,
     state: Annotated[ListName | None, Query(description=STATE_MEANS)] = None,
-    line: str | None = None,
+    line: OfLine = None,
     kind: Kinds = None,
     severity: Annotated[list[Severity] | None, Query(description="May be repeated")] = None,
-    cause: Annotated[str | None, Query(description="The whole text")] = None,
+    cause: Annotated[
+        str | None, Query(description="Only those with this whole text as their cause")
+    ] = None,
     search: Search = "",
 ) -> Response:
-    """The present alarms, the most urgent first."""
+    """The present alarms, the most urgent first. `search` looks in id, name, message and cause."""
     chosen = [
         alarm
         for alarm in filter(IS_IN_LIST[state], view.alarms.listed())

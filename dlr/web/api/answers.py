@@ -91,7 +91,11 @@ def readers_language(request: Request) -> Language:
 async def language_parameter(
     request: Request,
     _code: Annotated[
-        str, Query(alias="language", description="Of the sentences; by default the configured one")
+        str,
+        Query(
+            alias="language",
+            description="Of all sentences; if left out or unknown, the configured one",
+        ),
     ] = "",
 ) -> Language:
     return readers_language(request)
@@ -151,7 +155,7 @@ def link_header(next_url: str | None) -> dict[str, str]:
 @dataclass
 class _Paging:
     request: Request
-    offset: Annotated[int, Query(ge=0, le=MAX_COUNT)] = 0
+    offset: Annotated[int, Query(ge=0, le=MAX_COUNT, description="Entries to skip")] = 0
     limit: Annotated[
         int | None, Query(ge=1, le=MAX_COUNT, description="Left out: the whole list")
     ] = None

@@ -11,6 +11,7 @@ from starlette.datastructures import MutableHeaders, QueryParams
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_REPORTED = 20
+"""Unknown parameters, or keys of a body, that an answer names as ignored."""
 MAX_NAME_LENGTH = 40
 OF_EVERY_ROUTE = {"language"}
 

@@ -20,7 +20,7 @@ from dlr.io.storage.journal import MAX_ID, Entry, Selection
 from dlr.settings import Settings
 from dlr.tables.spreadsheet_text import defused
 from dlr.web.api.alarm_view import AlarmView
-from dlr.web.api.alarms import Alarm, Kinds
+from dlr.web.api.alarms import Alarm, Kinds, OfLine
 from dlr.web.api.answers import Say, View, json_response, link_header, refusal, url_with
 
 DEFAULT_ENTRIES = 100
@@ -54,16 +54,27 @@ def get_journal(
     view: View,
     say: Say,
     request: Request,
-    line: str | None = None,
+    line: OfLine = None,
     kind: Kinds = None,
     since: Annotated[str, Query(description=f"The first time to give. {TIME_MEANS}")] = "",
     until: Annotated[str, Query(description=f"The first time to leave out. {TIME_MEANS}")] = "",
-    before_id: Annotated[int, Query(ge=0, le=MAX_ID)] = MAX_ID,
+    before_id: Annotated[
+        int, Query(ge=0, le=MAX_ID, description="Only older entries, as `next` asks")
+    ] = MAX_ID,
     limit: Annotated[
         int | None, Query(ge=1, le=MAX_ENTRIES, description="Left out: 100, or as CSV all")
     ] = None,
-    format_: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
-    delimiter: Annotated[Literal["comma", "semicolon"], Query(description="Of CSV")] = "comma",
+    format_: Annotated[
+        Literal["json", "csv"],
+        Query(
+            alias="format",
+            description="CSV is UTF-8 with a byte order mark, and has its times in `timezone`",
+        ),
+    ] = "json",
+    delimiter: Annotated[
+        Literal["comma", "semicolon"],
+        Query(description="Of CSV; a spreadsheet with Russian settings expects semicolons"),
+    ] = "comma",
 ) -> Response:
     """Every change of an alarm, the newest first."""
     settings = view.settings

@@ -58,7 +58,10 @@ def list_lines(
     tick: LatestTick,
     page: Paging,
     search: Search = "",
-    order: Literal["configured", "urgency"] = "configured",
+    order: Annotated[
+        Literal["configured", "urgency"],
+        Query(description="Urgency changes between ticks, so page in the configured order"),
+    ] = "configured",
 ) -> Response:
     """Every line's latest ratings. `search` looks in ids and names."""
     lines, alarms = tick.snapshot.fleet.lines, view.alarms.active()
@@ -88,7 +91,10 @@ def get_line(id: str, view: View, request: Request, tick: LatestTick) -> Respons
 
 @router.get("/{id}/history", response_model=models.History, responses=NO_SUCH_LINE)
 def get_history(
-    id: str, request: Request, tick: LatestTick, section: str | None = None
+    id: str,
+    request: Request,
+    tick: LatestTick,
+    section: Annotated[str | None, Query(description="The id of one with a sensor")] = None,
 ) -> Response:
     """Up to a day, the oldest first: of the line, or of a `section` that has a conductor sensor."""
     fleet = tick.snapshot.fleet
@@ -130,7 +136,11 @@ def get_forecast(id: str, view: View) -> Response:
     responses=NO_SUCH_LINE | error_responses({409: "The line's current is lost"}),
 )
 def get_what_if(
-    id: str, current_a: Annotated[float, Query(ge=0, le=MAX_CURRENT_A)], tick: LatestTick
+    id: str,
+    current_a: Annotated[
+        float, Query(ge=0, le=MAX_CURRENT_A, description="Taken to flow from now on")
+    ],
+    tick: LatestTick,
 ) -> Response:
     """How long the line could take this current, from its present temperature in this weather."""
     if (result := what_if(tick.snapshot, tick.row_of(id), current_a)) is None:

@@ -11,24 +11,31 @@ Regime = Literal["normal", "overload", "emergency"]
 
 
 class Problem(BaseModel):
-    detail: str
+    detail: str = Field(description="A sentence that names the cause")
 
 
 class Dated(BaseModel):
     time: str = Field(description="Of the tick that the answer comes from")
     age_s: float = Field(description="Since that tick, by the service's clock")
-    stale: bool = Field(description="Ticks have stopped: do not act on these numbers")
+    stale: bool = Field(
+        description="No tick has succeeded for three intervals: do not act on these numbers"
+    )
 
 
 class Paged(BaseModel):
     total: int = Field(description="Entries in the whole list")
-    next: str | None = Field(description="The rest of a cut list, as a relative URL; else null")
+    next: str | None = Field(
+        description="The rest of a cut list, as a relative URL, also in the `Link` header; else "
+        "null"
+    )
 
 
 class AlarmInBrief(BaseModel):
-    kind: Kind
-    state: State
-    severity: Severity
+    kind: Kind = Field(description="A line has at most one alarm of each kind")
+    state: State = Field(
+        description="One that clears unacknowledged is `cleared`, but stays listed"
+    )
+    severity: Severity = Field(description="That of its kind")
 
 
 def _rated(level: Level) -> Any:
@@ -58,7 +65,7 @@ else:
 
 
 class Equipment(RatedEquipment):
-    limiting: bool
+    limiting: bool = Field(description="It is the line's `limiting_element`")
     kind: str
     substation: str | None = None
 
@@ -66,7 +73,7 @@ class Equipment(RatedEquipment):
 class Section(RatedSection):
     """The heat terms are those of one subconductor at its admissible temperature."""
 
-    limiting: bool
+    limiting: bool = Field(description="It is the line's `limiting_element`")
     conductor: str
     method: str
     stations: list[str]
@@ -140,7 +147,9 @@ class HistoryPoint(BaseModel):
     wind_speed_ms: float | None = None
     attack_angle_deg: float | None = None
     measured_temperature_c: float | None = Field(default=None, description="Only of a `section`")
-    weather_only_temperature_c: float | None = Field(default=None, description="Likewise")
+    weather_only_temperature_c: float | None = Field(
+        default=None, description="Of a `section`: as computed without its sensor"
+    )
 
 
 class History(Dated):
@@ -149,15 +158,20 @@ class History(Dated):
 
 class ForecastHour(BaseModel):
     time: str = Field(description="The start of the hour")
-    admissible_current_a: float
-    emergency_current_a: float
-    air_temperature_c: float
-    firm_admissible_current_a: float
-    fallback: bool = Field(description="No forecast covers this hour")
+    admissible_current_a: float = Field(description="May flow for any time in that hour's weather")
+    emergency_current_a: float = Field(description="May flow in an overload in that weather")
+    air_temperature_c: float = Field(description="The warmest along the line")
+    firm_admissible_current_a: float = Field(
+        description="The firm rating, which relies on no wind whatever is forecast"
+    )
+    fallback: bool = Field(
+        description="Some section has no forecast for this hour, or one of its stations' has "
+        "expired"
+    )
 
 
 class Forecast(BaseModel):
-    computed_at: str
+    computed_at: str = Field(description="When these ratings were computed")
     wind_share: float = Field(description="Of the forecast wind that is credited; 0 is none")
     hours: list[ForecastHour]
 
@@ -168,11 +182,13 @@ class CurvePoint(BaseModel):
 
 
 class WhatIf(Dated):
+    """The line's fields of these names, were `current_a` to flow from now on."""
+
     current_a: float
     overload_time_s: float
     time_to_limit_s: float | None = None
     regime: Regime
     limiting_element: str
     section: str = Field(description="The section that `curve` and `limit_c` belong to")
-    limit_c: float
-    curve: list[CurvePoint]
+    limit_c: float = Field(description="Its emergency temperature")
+    curve: list[CurvePoint] = Field(description="Its temperature from now on")

@@ -14,7 +14,7 @@ from dlr.base.times import iso_time
 from dlr.rating.fields import REGIMES
 from dlr.telemetry.status import Kind, SensorStatus
 from dlr.web.api.alarm_view import AlarmView
-from dlr.web.api.alarms import IS_IN_LIST, ListName
+from dlr.web.api.alarms import IS_IN_LIST, ListName, OfLine
 from dlr.web.api.answers import (
     LatestTick,
     Paging,
@@ -44,15 +44,18 @@ class Sensor(BaseModel):
     id: str
     line_name: str | None = Field(default=None, description="Of a line's or a section's sensor")
     quantity: str
-    expected: bool
+    expected: bool = Field(
+        description="It is a current, its station's `measures` lists it, or it was sent within "
+        "`hold_s`"
+    )
     lost: bool
     modelled: bool | None = Field(default=None, description="It is the weather model's value")
-    value: float | None = None
+    value: float | None = Field(default=None, description="The last that was taken, however old")
     time: str | None = None
     age_s: float | None = None
     lag_s: float | None = Field(default=None, description="The last reading's age on arrival")
     warning: str | None = Field(default=None, description="A doubt about readings that are used")
-    refusal: Refusal | None = None
+    refusal: Refusal | None = Field(default=None, description="The last one")
 
 
 class SensorList(Paged):
@@ -67,7 +70,7 @@ class Status(BaseModel):
     stale: bool
     lines: int
     regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
-    fallback_lines: int
+    fallback_lines: int = Field(description="Whose `quality` is `fallback`")
     modelled_lines: int = Field(description="Whose `quality` is `modelled`")
     weather_model: bool = Field(description="Weather data by Open-Meteo.com is in use")
     alarms: dict[Severity, int] = Field(description="That have not cleared, shelved or not")
@@ -80,13 +83,13 @@ class Status(BaseModel):
     alarm_revision: str = Field(description="Differs whenever any list of alarms does")
     broker_connected: bool
     broker_enabled: bool
-    problems: list[str]
+    problems: list[str] = Field(description="What fails at present, as sentences")
     short_term_minutes: list[int]
     token_set: bool = Field(description="Alarms can be acknowledged and shelved")
-    users_set: bool
-    language: str
+    users_set: bool = Field(description="`http.users` has entries")
+    language: str = Field(description="As configured; also in the header `Dlr-Language`")
     timezone: str
-    simulated: bool
+    simulated: bool = Field(description="This is `dlr demo`")
     demo_token: str | None = Field(default=None, description="Only `dlr demo` gives its token")
 
 
@@ -143,7 +146,7 @@ def _alarm_counts(alarms: AlarmView) -> Record:
     responses=error_responses({404: "No such line", 503: "No ratings yet"}),
 )
 def list_sensors(
-    view: View, tick: LatestTick, page: Paging, line: str | None = None, search: Search = ""
+    view: View, tick: LatestTick, page: Paging, line: OfLine = None, search: Search = ""
 ) -> Response:
     """All sensors, or those that a line uses; first the lost, then the doubtful and refused."""
     if line is not None:
