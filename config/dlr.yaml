@@ -1,4 +1,4 @@
-# One line and one weather station. full.yaml has every key; docs/configuration.md explains them.
+# One line and one weather station. full.yaml has every key; docs/reference/keys.md explains them.
 # Check your copy with: dlr check -c dlr.yaml
 version: 1
 

@@ -1,4 +1,4 @@
-# Every key, on invented lines. docs/configuration.md gives the defaults and ranges.
+# Every key, on invented lines. docs/reference/keys.md gives the meanings, defaults and ranges.
 version: 1
 interval_s: 10
 state_dir: state                  # paths are relative to this file

@@ -25,28 +25,15 @@ def test_the_full_example_loads_with_its_sections_file_and_own_conductor():
     assert loaded.conductor_named(loaded.lines[1].sections[0].conductor).diameter_mm == 19.8
 
 
-KEY_PAGES = [
-    "iec104",
-    "configuration",
-    "alarms",
-    "forecasts",
-    "weather-model",
-    "telemetry",
-    "devices",
-    "firm",
-    "sensors",
-]
-
-
 @pytest.mark.parametrize(
-    ("files", "mention"),
+    ("file", "mention"),
     [
-        (["config/full.yaml"], r"\b{}:"),
-        ([f"docs/{page}.md" for page in KEY_PAGES], r"[`. {{]{}[`.:,}}]"),
+        ("config/full.yaml", r"\b{}:"),
+        ("docs/reference/keys.md", "`{}`"),
     ],
 )
-def test_every_key_is_mentioned(files, mention):
-    text = "".join((ROOT / file).read_text(encoding="utf-8") for file in files)
+def test_every_key_is_mentioned(file, mention):
+    text = (ROOT / file).read_text(encoding="utf-8")
     paths = list(key_paths())
     assert ("lines", "sections", "latitude") in paths
     assert [path for path in paths if not re.search(mention.format(path[-1]), text)] == []
