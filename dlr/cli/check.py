@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--connect",
         action="store_true",
-        help="try the servers and links, and list what each sensor sends; writes nothing",
+        help="try the servers and links, and list what each sensor sends; changes nothing",
     )
     parser.add_argument(
         "--duration",

@@ -26,6 +26,7 @@ from dlr.rating.ratings import Snapshot
 from dlr.service.alarms import AlarmService
 from dlr.service.forecaster import Forecaster
 from dlr.service.grid import Grid, RunningGrid, StateKeeper
+from dlr.service.repeated_time import RepeatedTime
 from dlr.service.shard import Shard
 from dlr.service.ticker import Ticker
 from dlr.service.trend import TrendKeeper
@@ -207,6 +208,7 @@ class Service:
             self._iec104_server,
             opened(MqttOutput(self._mqtt.link)),
             trend,
+            RepeatedTime(grid, self._sink),
         ]
         self.alarms = opened(
             AlarmService(

@@ -7,6 +7,8 @@ from collections import Counter, deque
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from dlr.base.logs import Condition
 from dlr.base.times import HOUR_S
 from dlr.io.influxdb import PointSink
@@ -19,7 +21,7 @@ from dlr.telemetry.forecast_sources import ForecastReader, ForecastRoutes
 from dlr.telemetry.forecasts import ForecastStore, read_forecast
 from dlr.telemetry.payload import decode
 from dlr.telemetry.status import Cause, RefusalError
-from dlr.texts import Sentence
+from dlr.texts import Sentence, joined
 from dlr.thermal.arrays import Floats
 
 MAX_WAITING_BYTES = 128 * 2**20
@@ -38,6 +40,7 @@ REST_PER_WORK = 2.0
 SAVED_BYTES_PER_S = 1e6
 """The file is written whole, so a large one waits longer before it is written again."""
 MAX_TICK_S = 2.5
+SILENCE_CHECK_S = 60.0
 
 
 class Received(NamedTuple):
@@ -122,6 +125,7 @@ class Forecaster:
         # A backlog drains newest first, so a point that waits in it can overwrite a later one.
         self._may_be_waiting, self._may_be_overwritten = True, False
         self._failure, self._closed = Condition(logger, logging.ERROR), threading.Event()
+        self._silence, self._next_check_s = Condition(logger), 0.0
         self._thread = threading.Thread(target=self._run, name="forecast", daemon=True)
 
     @property
@@ -135,7 +139,7 @@ class Forecaster:
 
     @property
     def problem(self) -> str | None:
-        return self._failure.message or self._file.problem
+        return joined([self._failure.message or self._file.problem, self._silence.message])
 
     def start(self) -> None:
         self._thread.start()
@@ -183,6 +187,23 @@ class Forecaster:
         weather = hourly_weather(grid, store, now_s, air_c)
         return line_forecast(alone, grid.settings.forecast, weather, now_s)
 
+    def note_silence(self, now_s: float) -> None:
+        """Report stations on an expired forecast, as a broker hides a topic without a word."""
+        grid, store, _ = self._current
+        rows = np.arange(len(store.station_ids))
+        has_hour = ~np.isnan(store.issued_s(rows, np.array([now_s]))[0])
+        is_expired = store.newest_s() < now_s - grid.settings.forecast.max_age_s
+        if not (silent := rows[has_hour & is_expired]).size:
+            self._silence.clear("No station is on an expired forecast any more")
+            return
+        station_id = store.station_ids[silent[0]]
+        station = next(each for each in grid.settings.stations if each.id == station_id)
+        sources = station.forecast_sources
+        topic = sources[0].topic if sources else self.topic_prefix + station_id
+        self._silence.report(
+            Sentence("problems.forecasts_silent", stations=silent.size, topic=repr(topic))
+        )
+
     def _adopt(self, grid: Grid, store: ForecastStore) -> None:
         self._grid, self._store = grid, store
         self._routes = ForecastRoutes(grid.settings.stations)
@@ -194,6 +215,9 @@ class Forecaster:
             try:
                 self._read_and_save()
                 self._rate_if_due()
+                if time.monotonic() >= self._next_check_s:
+                    self._next_check_s = time.monotonic() + SILENCE_CHECK_S
+                    self.note_silence(time.time())
             except Exception as error:
                 problem = Sentence("problems.forecasts_failing", error=type(error).__name__)
                 self._failure.report_exception("Forecast ratings failed", problem, error)

@@ -55,8 +55,7 @@ class Ticker:
         self.between_ticks = threading.Lock()
         """No tick runs while this is held."""
         self._interval_s, self._run_tick, self._on_step = interval_s, run_tick, on_step
-        self._last_time_s: int | None = None
-        self._due_s = math.inf
+        self._ran_at_s, self._earliest_s, self._due_s = steady_s(), -math.inf, math.inf
         self._alive_at_s = self._disturbed_at_s = steady_s()
         self._failure, self._disturbance = Condition(logger, logging.ERROR), Condition(logger)
         self._clock, self._closed = ClockWatch(), threading.Event()
@@ -103,29 +102,39 @@ class Ticker:
 
     def _watch_clock(self) -> None:
         while not self._closed.wait(CLOCK_CHECK_S):
-            with self.between_ticks:
-                if not self._closed.is_set():
-                    self._follow_clock()
+            self._tick(only_after_a_step=True)
 
-    def _follow_clock(self) -> None:
+    def _follow_clock(self) -> bool:
+        """Returns whether it has stepped."""
         if step_s := self._clock.take_step_s():
             way = "forward" if step_s > 0 else "back"
             self._disturb(Sentence(f"problems.ticks.clock_{way}", seconds=abs(step_s)))
-            self._last_time_s = None
+            self._space_out()
             self._schedule_anew()
             self._on_step(step_s)
+        return bool(step_s)
 
-    def _tick(self) -> None:
+    def _space_out(self) -> None:
+        """Have the next tick come ½ to 1½ intervals after the last, in real time."""
+        self._earliest_s = self._ran_at_s + _wall_offset_s() + self._interval_s / 2
+        self._due_s = math.inf
+
+    def _tick(self, *, only_after_a_step: bool = False) -> None:
+        """A step may jump over a tick, which then runs at once."""
         with self.between_ticks:
             if self._closed.is_set():
                 return
             try:
-                self._follow_clock()
+                has_stepped = self._follow_clock()
+                if only_after_a_step and not has_stepped:
+                    return
                 time_s = int(time.time() // self._interval_s * self._interval_s)
                 # A tick that waited out a change to a longer interval would lie in the past.
-                if self._last_time_s is not None and time_s <= self._last_time_s:
+                if time_s < self._earliest_s:
                     return
                 self._note_punctuality(time_s)
+                if has_stepped:  # this tick is late, so the next may be too near
+                    self._space_out()
                 self._run_tick(time_s)
             except Exception as error:
                 problem = Sentence("problems.ticks.failing", error=type(error).__name__)
@@ -139,7 +148,8 @@ class Ticker:
             self._disturb(Sentence("problems.ticks.skipped"))
         elif steady_s() - self._disturbed_at_s > REPORT_LASTS_S:
             self._disturbance.clear("Ticks are on time again")
-        self._last_time_s, self._due_s = time_s, time_s + self._interval_s
+        self._ran_at_s = steady_s()
+        self._earliest_s, self._due_s = time_s + 1, time_s + self._interval_s
 
     def _disturb(self, message: str) -> None:
         self._disturbed_at_s = steady_s()

@@ -87,3 +87,15 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     found = forecaster.forecast("L1")
     assert found.fallback[:3].tolist() == [True, False, True]
     assert found.admissible_current_a[1] == pytest.approx(890.7, abs=0.05)
+
+
+def test_a_forecast_that_has_stopped_coming_is_a_problem_that_names_its_topic(tmp_path):
+    forecaster = forecaster_in(tmp_path, forecast={"max_age_s": 600})
+    forecaster.note_silence(NIGHT_S)
+    assert forecaster.problem is None  # a station need not have forecasts
+    forecaster.receive(TOPIC, next_hour(), NIGHT_S, False)
+    forecaster.read_waiting()
+    # It ends when there is no hour left that the forecast was for.
+    for after_s, is_problem in [(599, False), (3600, True), (3 * 3600, False)]:
+        forecaster.note_silence(NIGHT_S + after_s)
+        assert (TOPIC in (forecaster.problem or "")) == is_problem

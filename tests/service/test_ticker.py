@@ -1,6 +1,13 @@
 import time
+from itertools import pairwise
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from dlr.service.ticker import Ticker
+from tests.support.grids import NIGHT_S
 from tests.support.waiting import wait_until
 
 
@@ -54,3 +61,24 @@ def test_an_overrun_is_reported_and_followed_by_no_burst():
         ticker.close()
     assert times_s[1] - times_s[0] >= 2
     assert ticker.problems[0].startswith("Ticks were skipped")
+
+
+@settings(max_examples=20)
+@given(st.dictionaries(st.integers(0, 599), st.integers(-7200, 7200), max_size=30))
+def test_whatever_the_steps_ticks_stay_aligned_and_neither_stall_nor_bunch(steps_s):
+    """Ten minutes, second by second, with the steps by the second at which they come."""
+    clock, ticks = SimpleNamespace(steady_s=0, wall_s=NIGHT_S // 60 * 60), []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dlr.service.ticker.steady_s", lambda: clock.steady_s)
+        patch.setattr("dlr.service.ticker.time", SimpleNamespace(time=lambda: clock.wall_s))
+        ticker = Ticker(60, lambda time_s: ticks.append((time_s, clock.steady_s)), lambda _: None)
+        for clock.steady_s in range(600):
+            if clock.wall_s % 60 == 0:
+                ticker._tick()
+            clock.wall_s += steps_s.get(clock.steady_s, 0)
+            ticker._tick(only_after_a_step=True)
+            clock.wall_s += 1
+    assert all(time_s % 60 == 0 for time_s, _ in ticks)
+    ran_s = [at_s for _, at_s in ticks]
+    assert all(30 <= later - earlier <= 90 for earlier, later in pairwise(ran_s))
+    assert ran_s[-1] >= 599 - 90

@@ -42,6 +42,7 @@ class ModelInput:
         if settings.weather_model:
             self._file.read(partial(self._weather.recall, now_s=time.time()))
         self._planned: Settings | None = None
+        self._has_aged = threading.Event()
         self._requests = self._failures = 0
         self._faults: dict[str, Cause] = {}
         """By place, why its last answer was refused, whole or in part."""
@@ -86,6 +87,8 @@ class ModelInput:
         if step_s < 0:  # as with readings, a step never makes an answer younger
             self._weather.answers.shift_clock(step_s)
             self._unsaved_since_s = -math.inf
+        else:  # the answers have aged, which the schedule's steady clock does not know
+            self._has_aged.set()
 
     @property
     def _weather(self) -> ModelWeather:
@@ -104,7 +107,8 @@ class ModelInput:
                 self._fail(ModelError(failure))
 
     def _poll(self, settings: Settings, model: WeatherModel) -> None:
-        if settings is not self._planned:
+        if settings is not self._planned or self._has_aged.is_set():
+            self._has_aged.clear()
             self._plan(settings, model)
         asked_s = time.monotonic()
         if places := self._schedule.take_due(asked_s):

@@ -3,6 +3,7 @@ import time
 from contextlib import closing
 
 import pytest
+import time_machine
 
 from dlr.cli.check_connections import check_connections
 from dlr.io.open_meteo import client, poller, schedule
@@ -151,3 +152,13 @@ def test_check_connect_tries_one_request(tmp_path, mock, capsys):
     assert "wr0ng" not in printed
     assert mock.places_asked == [20, 1]
     assert not list(tmp_path.iterdir())
+
+
+def test_answers_that_a_step_of_the_clock_has_aged_are_asked_for_at_once(tmp_path, stack, mock):
+    model, _ = started(stack, settings_of(tmp_path, mock))
+    wait_until(lambda: model.status.fresh_places)
+    with time_machine.travel(time.time() + 86_400):
+        assert not model.status.fresh_places
+        model.shift_clock(86_400)
+        wait_until(lambda: model.status.fresh_places)
+    assert len(mock.requests) == 2
