@@ -12,6 +12,7 @@ import re
 import statistics
 import tempfile
 import time
+from collections import Counter
 from datetime import datetime
 from itertools import pairwise, takewhile
 from pathlib import Path
@@ -38,24 +39,34 @@ ROUTES = [
 ROUTES += ["/api/v1/lines/L7/what-if?current_a=1100", "/api/v1/lines/L7/forecast", "/metrics"]
 
 
-def publish(port, sections, rate, count, began):
-    """With QoS 1, evenly, from a process of its own."""
+def start_sender(port, sections, rate, count, *, qos=1, loaded=True):
+    """A process that has begun to send so many readings, evenly."""
+    context = multiprocessing.get_context("spawn")
+    began = context.Event()
+    job = (port, sections, rate, count, qos, loaded, began)
+    sender = context.Process(target=publish, args=job, daemon=True)
+    sender.start()
+    began.wait()
+    return sender
+
+
+def publish(port, sections, rate, count, qos, loaded, began):
     client = Client(CallbackAPIVersion.VERSION2)
     client.max_inflight_messages_set(0)
-    client.connect("127.0.0.1", port)
+    client.connect("127.0.0.1", port, keepalive=0)
     began.set()
     chance, began_s, sent = random.Random(1), time.monotonic(), 0
     while sent < count:
-        for topic, payload in messages(sections, time.time(), chance):
-            receipt = client.publish(topic, payload, qos=1)
-            if (sent := sent + 1) == count:
+        for topic, payload in messages(sections, None, chance, loaded):
+            sent += 1
+            ends_batch = sent % 100 == 0 or sent == count
+            receipt = client.publish(topic, payload, qos=1 if ends_batch else qos)
+            while ends_batch and not receipt.is_published():
+                client.loop(1)
+            if sent == count:
                 break
-            if sent % 100 == 0:
-                while not receipt.is_published():
-                    client.loop(1)
+            if ends_batch:
                 time.sleep(max(0, began_s + sent / rate - time.monotonic()))
-    while not receipt.is_published():
-        client.loop(1)
 
 
 def processor_s(pid):
@@ -65,6 +76,24 @@ def processor_s(pid):
 
 def peak_memory_mb(pid):
     return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+
+
+def metrics(daemon):
+    """By name, summed over their labels."""
+    totals = Counter()
+    for family in text_string_to_metric_families(daemon.get("/metrics").text):
+        for sample in family.samples:
+            totals[sample.name] += sample.value
+    return dict(totals)
+
+
+def rating_delays_s(subscription):
+    """For each tick's time, how long after it the line's rating came."""
+    wall_offset_s, delays_s = time.time() - time.monotonic(), {}
+    for message in list(subscription.messages):
+        tick_s = datetime.fromisoformat(json.loads(message.payload)["time"]).timestamp()
+        delays_s[tick_s] = message.timestamp + wall_offset_s - tick_s
+    return delays_s
 
 
 def answer_times_ms(url, while_running):
@@ -84,12 +113,7 @@ def load(daemon, mosquitto, influxdb, arguments):
     last_line = f"L{arguments.sections // SECTIONS_PER_LINE - 1}"
     ratings = mosquitto.subscribe(f"dlr/rating/{last_line}")
     pids = {"dlr": daemon.process.pid, "InfluxDB": influxdb.pid}
-    context = multiprocessing.get_context("spawn")
-    began = context.Event()
-    job = (mosquitto.port, arguments.sections, arguments.rate, count, began)
-    sender = context.Process(target=publish, args=job)
-    sender.start()
-    began.wait()
+    sender = start_sender(mosquitto.port, arguments.sections, arguments.rate, count)
     before_s, began_s = {name: processor_s(pid) for name, pid in pids.items()}, time.monotonic()
     times_ms = answer_times_ms(daemon.url, sender.is_alive)
     sent_s = time.monotonic() - began_s
@@ -102,22 +126,11 @@ def load(daemon, mosquitto, influxdb, arguments):
     for route, each in times_ms.items():
         print(f"GET {route}: median {statistics.median(each):.0f} ms, slowest {max(each):.0f} ms")
 
-    stamps = [json.loads(each.payload)["time"] for each in ratings.messages]
-    stamps_s = [datetime.fromisoformat(each).timestamp() for each in stamps]
-    skipped = sum((later - earlier) / INTERVAL_S - 1 for earlier, later in pairwise(stamps_s))
-    wall_offset_s = time.time() - time.monotonic()
-    delays_s = [
-        message.timestamp + wall_offset_s - stamp_s
-        for message, stamp_s in zip(ratings.messages, stamps_s, strict=True)
-    ]
-    print(
-        f"ticks: {len(stamps)}, {skipped:.0f} skipped; on MQTT after {max(delays_s):.2f} s at most"
-    )
-    samples = {
-        sample.name: sample.value
-        for family in text_string_to_metric_families(daemon.get("/metrics").text)
-        for sample in family.samples
-    }
+    delays_s = rating_delays_s(ratings)
+    skipped = sum((later - earlier) / INTERVAL_S - 1 for earlier, later in pairwise(delays_s))
+    print(f"ticks: {len(delays_s)}, {skipped:.0f} skipped", end="")
+    print(f"; on MQTT after {max(delays_s.values()):.2f} s at most")
+    samples = metrics(daemon)
     mean_s = samples["dlr_tick_seconds_sum"] / samples["dlr_tick_seconds_count"]
     print(f"dlr_tick_seconds: {mean_s:.3f} on average")
     written = samples["dlr_points_written_total"]

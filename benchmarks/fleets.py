@@ -1,6 +1,7 @@
 """A large, varied, invented fleet, written as a configuration with a sections file."""
 
 import csv
+from time import time
 
 import numpy as np
 
@@ -21,8 +22,7 @@ def fleet_keys(folder, sections):
             conductor = random.choice(CONDUCTORS)
             place = random.uniform((45, 20), (65, 130))
             for number in range(SECTIONS_PER_LINE):
-                first = (line * stations // lines + number // 10) % stations
-                near = {first, (first + (number % 5 == 0)) % stations}
+                near = stations_near(line, number, sections)
                 writer.writerow(
                     [
                         *(f"L{line}", f"s{number}", conductor, " ".join(f"W{n}" for n in near)),
@@ -38,15 +38,27 @@ def fleet_keys(folder, sections):
     }
 
 
-def messages(sections, time_s, random):
-    """A topic and a payload from every station and line; one line in fifty is overloaded."""
+def stations_near(line, section, sections):
+    """The numbers of a section's one or two stations."""
+    lines, stations = sections // SECTIONS_PER_LINE, sections // SECTIONS_PER_STATION
+    first = (line * stations // lines + section // 10) % stations
+    return {first, (first + (section % 5 == 0)) % stations}
+
+
+def messages(sections, time_s, random, loaded=True):
+    """A topic and a payload from every station and line, stamped `time_s` or else as it is made.
+
+    If `loaded`, one line in fifty is overloaded; if not, all are nearly idle.
+    """
     for n in range(sections // SECTIONS_PER_STATION):
         weather = (15 + n % 15 + random.random(), 0.3 + n % 5 + random.random(), n % 360, n % 900)
         yield (
             f"dlr/weather/W{n}",
             b'{"time":%.3f,"air_temperature_c":%.1f,"wind_speed_ms":%.2f,'
-            b'"wind_direction_deg":%d,"irradiance_wm2":%d}' % (time_s, *weather),
+            b'"wind_direction_deg":%d,"irradiance_wm2":%d}' % (time_s or time(), *weather),
         )
     for n in range(sections // SECTIONS_PER_LINE):
-        current_a = (900 if n % 50 == 0 else 100 + n % 250) + 20 * random.random()
-        yield f"dlr/current/L{n}", b'{"time":%.3f,"current_a":%.1f}' % (time_s, current_a)
+        base_a = 900 if n % 50 == 0 else 100 + n % 250
+        current_a = loaded * base_a + 20 * random.random()
+        payload = b'{"time":%.3f,"current_a":%.1f}' % (time_s or time(), current_a)
+        yield f"dlr/current/L{n}", payload
