@@ -44,6 +44,7 @@ class Denials:
         self._settings, self._client = settings, client
         self._reasons: dict[str, str] = {}
         self._unconfirmed: dict[str, bytes] = {}
+        self._was_mended = False
         self._lock, self._condition = threading.Lock(), Condition(logger, logging.ERROR)
 
     @property
@@ -71,17 +72,17 @@ class Denials:
     def take_answers(self) -> None:
         if not (answers := self._client.answers):
             return
-        was_mended = False
         with self._lock:
             while answers:
                 topic, payload, denial = answers.popleft()
                 if denial:
                     self._reasons[topic] = denial
                     continue
-                was_mended |= self._reasons.pop(topic, None) is not None
+                self._was_mended |= self._reasons.pop(topic, None) is not None
                 if self._unconfirmed.get(topic) == payload:
                     del self._unconfirmed[topic]
-            if was_mended and not self._client.unanswered:
+            if self._was_mended and not self._client.unanswered:
+                self._was_mended = False
                 self._send_again(None)
             # Else a burst of denials would change the message, and be logged, many times over.
             if not (self._client.unanswered and self.problem):
@@ -89,7 +90,7 @@ class Denials:
 
     def retry(self) -> None:
         with self._lock:
-            if not self._client.unanswered:
+            if self._client.unanswered < self._client.window:
                 self._send_again(MAX_RETRIED)
             self._report()
 

@@ -3,6 +3,8 @@
 from contextlib import closing
 
 import pytest
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.reasoncodes import ReasonCode
 
 from dlr.io.mqtt import denials, link, status
 from dlr.settings.connections import Mqtt
@@ -69,3 +71,20 @@ def test_a_large_tick_arrives_whole_with_few_acknowledgements(broker, service):
     wait_until(lambda: len(seen.messages) == 900)
     assert {each.topic for each in seen.messages} == {f"dlr/rating/L{n}" for n in range(900)}
     assert 0 < sum(each.qos for each in seen.messages) <= denials.MAX_SAMPLED
+
+
+def test_a_refused_subscription_is_asked_for_again(mosquitto, monkeypatch):
+    """Mosquitto's `acl_file` refuses none, so its answers are replaced."""
+    refusal = [ReasonCode(PacketTypes.SUBACK, "Not authorized")]
+    on_subscribe = link.MqttLink._on_subscribe
+
+    def answer(self, client, data, request, reasons, properties):
+        on_subscribe(self, client, data, request, refusal or reasons, properties)
+
+    monkeypatch.setattr(link.MqttLink, "_on_subscribe", answer)
+    monkeypatch.setattr(link, "RETRY_S", 0.05)
+    with closing(link.MqttLink(Mqtt(url=mosquitto.url), topic_filters=["dlr/forecast/+"])) as ours:
+        ours.start()
+        assert "'dlr/forecast/+' refused" in wait_until(lambda: ours.problem)
+        refusal.clear()
+        wait_until(lambda: not ours.problem)
