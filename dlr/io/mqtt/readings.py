@@ -29,7 +29,7 @@ class MqttInput:
         *,
         shard: int | None,
         on_ready: Callable[[], None],
-        is_working: Callable[[], bool],
+        is_working: Callable[[], bool] = lambda: True,
     ) -> None:
         self._intake, self._forecasts = intake, forecasts
         self._line_ids = {line.id for line in settings.lines}
