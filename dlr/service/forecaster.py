@@ -153,8 +153,10 @@ class Forecaster:
 
     def reconfigure(self, grid: Grid) -> None:
         with self._reading:
-            store = ForecastStore(grid.fleet.stations.ids)
-            store.recall(*self._store.memory())
+            store = self._store
+            if store.station_ids != grid.fleet.stations.ids:  # a copy takes 15 kB a station
+                store = ForecastStore(grid.fleet.stations.ids)
+                store.recall(*self._store.memory())
             store.revision = self._store.revision and self._store.revision + 1
             self._adopt(grid, store)
 

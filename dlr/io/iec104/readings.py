@@ -52,6 +52,7 @@ class Iec104Input:
 
     def reconfigure(self, settings: Settings) -> None:
         """A link whose own settings stay keeps its connection and its values."""
+        self._settings = settings  # else the first ones would stay in memory for ever
         if settings.iec104.links or self._thread.is_running:
             self._thread.run(self._apply(settings))
 
