@@ -17,19 +17,15 @@ from dlr.alarms.rules import (
     ANY,
     LATCHED_KINDS,
     LOSSES,
-    PHASE,
     RULE_OF,
-    LossWatch,
     Situation,
-    Thresholds,
-    conditions,
 )
-from dlr.base.quantities import CURRENT, WEATHER_QUANTITIES
+from dlr.alarms.watch import ALWAYS_NEWS, LineWatch
+from dlr.base.quantities import WEATHER_QUANTITIES
 from dlr.rating.fleet import Fleet
 from dlr.rating.ratings import Ratings
 from dlr.settings import Settings
 from dlr.texts import language
-from dlr.thermal.arrays import Bools
 
 FIRST_CONNECTION_S = 10.0
 """A service that has just started has this long to connect, however short the delay is."""
@@ -39,7 +35,6 @@ MAX_KEPT_OF_REMOVED_LINES = 1000
 """Unacknowledged alarms kept of lines that are no longer rated. The least urgent expire."""
 
 BROKER_LOST = (SYSTEM, "broker_lost")
-IS_CRITICAL = np.array([[RULE_OF[kind].severity == "critical"] for kind in LATCHED_KINDS])
 
 
 class AlarmEngine:
@@ -66,14 +61,10 @@ class AlarmEngine:
             text = self._wording.of_removed_line(alarm.line_name or alarm.line, alarm.kind)
             changes.append(self.board.clear(alarm.key, time_s, text))
 
-        self._now = now = Situation(self._thresholds, ratings)
+        self._now = now = Situation(self._watch.thresholds, ratings)
         self._causes.observe(now, lost_links)
         listened_s = time_s - self._connected_s
-        losses = self._loss_watch.conditions(ratings.lines, listened_s, self._after_outage)
-        lost, found = _step(self._losses, time_s, *losses)
-        sensors_due = self._loss_watch.sensors_due(listened_s, self._after_outage)
-        self._present, gone = conditions(now, sensors_due)
-        raised, cleared = _step(self._latches, time_s, self._present, gone)
+        lost, found, raised, cleared = self._watch.step(now, time_s, listened_s, self._after_outage)
         news: defaultdict[int, set[str]] = defaultdict(set)
         for number, row in lost:
             news[row].add(LOSSES[number])
@@ -121,7 +112,7 @@ class AlarmEngine:
         for alarm in alarms:
             if alarm.kind in LATCHED_KINDS and alarm.line in rows:
                 place = LATCHED_KINDS.index(alarm.kind), rows[alarm.line]
-                self._latches.note_raised(place, alarm.raised_s)
+                self._watch.latches.note_raised(place, alarm.raised_s)
 
     def listed(self) -> list[Alarm]:
         """All on the board, most urgent first. A lost broker stands for all lost telemetry."""
@@ -151,21 +142,21 @@ class AlarmEngine:
     def reconfigure(self, settings: Settings, fleet: Fleet) -> None:
         """Lines that stay keep their alarms and delays; the next tick clears those of the rest."""
         old_row_of = self._fleet.lines.row_of
-        losses, latches, broker, causes = self._losses, self._latches, self._broker, self._causes
+        watch, broker, causes = self._watch, self._broker, self._causes
         self._configure(settings, fleet)
         kept = [line for line in fleet.lines.ids if line in old_row_of]
         rows, old_rows = (
             [fleet.lines.row_of[id_] for id_ in kept],
             [old_row_of[id_] for id_ in kept],
         )
-        self._losses.take_over(losses, rows, old_rows)
-        self._latches.take_over(latches, rows, old_rows)
+        self._watch.losses.take_over(watch.losses, rows, old_rows)
+        self._watch.latches.take_over(watch.latches, rows, old_rows)
         self._broker.take_over(broker, [0], [0])
         self._causes.take_over(causes, rows, old_rows)
 
     def shift_clock(self, step_s: float) -> None:
         """Keeps the delays that are running true, after the clock was set by so much."""
-        for each in (self._losses, self._latches, self._broker):
+        for each in (self._watch.losses, self._watch.latches, self._broker):
             each.shift_clock(step_s)
         self._started_s += step_s
         self._connected_s += step_s
@@ -174,16 +165,7 @@ class AlarmEngine:
         self._fleet, self._wording = fleet, Wording(language(settings.language), fleet)
         self._causes = Causes(settings, fleet, self._wording)
         self._now = None
-        self._thresholds = Thresholds(settings, fleet)
-        lines, delay_s = len(fleet.lines.ids), self._thresholds.delay_s
-        self._loss_watch = LossWatch(settings, fleet, delay_s)
-        self._losses = Latches(delay_s, delay_s, (len(LOSSES), lines))
-        self._latches = Latches(
-            np.where(IS_CRITICAL, 0.0, delay_s),
-            delay_s,
-            (len(LATCHED_KINDS), lines),
-            settings.alarms.max_raises_per_hour,
-        )
+        self._watch = LineWatch(settings, fleet)
         delay_s = np.array([settings.alarms.delay_s])
         self._broker = Latches(delay_s, delay_s, (1,))
         self._orphans = [each for each in self.board if each.stands and not self._latch(each)]
@@ -203,11 +185,11 @@ class AlarmEngine:
         elif (row := self._fleet.lines.row_of.get(alarm.line)) is None:
             return False
         elif alarm.kind in LATCHED_KINDS:
-            self._latches.set_active((LATCHED_KINDS.index(alarm.kind), row))
+            self._watch.latches.set_active((LATCHED_KINDS.index(alarm.kind), row))
         elif alarm.kind == "telemetry_lost":
             # Where it does not say what it was for, a lost current is still news.
             for loss in {ANY, *(alarm.losses or WEATHER_QUANTITIES)}.intersection(LOSSES):
-                self._losses.set_active((LOSSES.index(loss), row))
+                self._watch.losses.set_active((LOSSES.index(loss), row))
         return alarm.kind != "broker_lost" or alarm.key == BROKER_LOST
 
     def _review(self, now: Situation, alarm: Alarm, row: int) -> Alarm | None:
@@ -227,16 +209,16 @@ class AlarmEngine:
         # For the lesser kinds, a worse state of the line raises another kind.
         if alarm.shelf and alarm.severity == "critical":
             is_worse |= now.lines.load_a[row] > (1 + WORSE_BY_SHARE) * alarm.shelf.load_a
-        return is_worse and bool(self._present[LATCHED_KINDS.index(alarm.kind), row])
+        return is_worse and bool(self._watch.present[LATCHED_KINDS.index(alarm.kind), row])
 
     def _announce_losses(self, now: Situation, row: int, news: set[str]) -> list[Alarm]:
         """Acknowledging or shelving covers what was lost then; a lost current is always news."""
         standing = self.board.standing((self._fleet.lines.ids[row], "telemetry_lost"))
-        losses = tuple(compress(LOSSES, self._losses.active[:, row].tolist()))
+        losses = tuple(compress(LOSSES, self._watch.losses.active[:, row].tolist()))
         if ANY not in losses:
             return []
         is_sounding = standing and standing.state == "active" and not standing.shelf
-        if standing and is_sounding and news.isdisjoint((PHASE, CURRENT.name)):
+        if standing and is_sounding and news.isdisjoint(ALWAYS_NEWS):
             self.board.put(replace(standing, losses=losses))
             return []
         alarm = self._line_alarm(now, "telemetry_lost", row)
@@ -283,15 +265,3 @@ class AlarmEngine:
 def _new(time_s: float, key: Key, message: str) -> Alarm:
     line, kind = key
     return Alarm(time_s, line, kind, "active", RULE_OF[kind].severity, message, raised_s=time_s)
-
-
-def _step(
-    latches: Latches, time_s: float, present: Bools, gone: Bools
-) -> tuple[list[list[int]], list[list[int]]]:
-    """The row and the line of each latch that is raised now, and of each that is cleared."""
-    if latches.idle and not present.any():
-        return [], []
-    raised, cleared = latches.step(time_s, present, gone)
-    if not (raised.any() or cleared.any()):
-        return [], []
-    return np.argwhere(raised).tolist(), np.argwhere(cleared).tolist()

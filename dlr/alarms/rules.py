@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from typing import Literal, TypeAlias
 
@@ -75,6 +76,14 @@ class Situation:
             for kind, limit_c in thresholds.limits_c.items()
         }
         """By kind: how far each line's worst section is above the temperature that it watches."""
+
+    @cached_property
+    def load_conditions(self) -> tuple[list[Bools], list[Bools]]:
+        """By `LOAD_KINDS` and line: where each is present, and where it is gone."""
+        # The phases that are known are a lower bound: they raise alarms, and clear none.
+        has_phases = self.lines.missing & FLAGS[CURRENT.name] == 0
+        present = [rule.present(self) for rule in RULES if rule.present]
+        return present, [rule.gone(self) & has_phases for rule in RULES if rule.gone]
 
     def load_a(self, kind: str) -> Floats:
         """The current that a kind of alarm is judged by."""
@@ -203,10 +212,7 @@ LINE_KINDS = ("telemetry_lost", *LATCHED_KINDS)
 
 def conditions(now: Situation, sensors_due: Bools) -> tuple[Bools, Bools]:
     """By `LATCHED_KINDS` and line: where each is present, and where it is gone."""
-    # The phases that are known are a lower bound: they raise alarms, and clear none.
-    has_phases = now.lines.missing & FLAGS[CURRENT.name] == 0
-    present = [rule.present(now) for rule in RULES if rule.present]
-    gone = [rule.gone(now) & has_phases for rule in RULES if rule.gone]
+    present, gone = now.load_conditions
     is_faulty = now.lines.sensor_fault
     return np.array([*present, is_faulty & sensors_due]), np.array([*gone, ~is_faulty])
 

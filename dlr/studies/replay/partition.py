@@ -14,11 +14,13 @@ from dlr.rating.state import State
 from dlr.rating.tick import block_length, ticks
 from dlr.rating.weather import WEATHER_FLAGS
 from dlr.settings import Settings
+from dlr.studies.replay.alarms import AlarmStatistics
 from dlr.studies.replay.backtest import BackTest, Plan
 from dlr.studies.replay.comparison import Comparison
+from dlr.studies.replay.csv_rows import CsvEncoder
 from dlr.studies.replay.feed import Moment
-from dlr.studies.replay.output import LINES_FILE, SECTIONS_FILE, CsvEncoder, EncodedBatch
-from dlr.studies.replay.statistics import AlarmStatistics, LineStatistics, LineSummary
+from dlr.studies.replay.output import LINES_FILE, SECTIONS_FILE, EncodedBatch
+from dlr.studies.replay.statistics import LineStatistics, LineSummary
 from dlr.thermal.arrays import Bools
 
 

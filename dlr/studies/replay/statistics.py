@@ -1,20 +1,17 @@
 """Time-weighted statistics of a replay. Their memory does not grow with the history's length."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dlr.alarms import AlarmEngine, Kind
-from dlr.alarms.rules import LINE_KINDS
 from dlr.rating.fields import REGIMES
 from dlr.rating.fleet import Fleet
-from dlr.rating.ratings import MIN_RATING_FOR_LOADING_A, Ratings, RatingsBlock
-from dlr.settings import Settings
+from dlr.rating.ratings import MIN_RATING_FOR_LOADING_A, RatingsBlock
+from dlr.studies.replay.alarms import AlarmStatistics
 from dlr.studies.replay.backtest import CASES, LineScores
 from dlr.studies.replay.comparison import SectionErrors
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
@@ -65,43 +62,6 @@ class Histograms:
     def of_line(self, row: int) -> Distribution:
         used = self._durations_s[row] > 0
         return Distribution(self._lowest[row, used], self._durations_s[row, used])
-
-
-class AlarmStatistics:
-    """Counts the alarms that the service would have raised, and how long they stood."""
-
-    def __init__(self, settings: Settings, fleet: Fleet, ignored_kinds: Collection[str]) -> None:
-        self._engine, self._ignored_kinds = AlarmEngine(settings, fleet), ignored_kinds
-        delays_s = {settings.alarms.delay_s, *(line.alarms.delay_s for line in settings.lines)}
-        self._delays_s = sorted(filter(None, delays_s))
-        self._raised: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        self._stood_s: defaultdict[tuple[str, Kind], float] = defaultdict(float)
-
-    def add(self, block: RatingsBlock, durations_s: Floats) -> None:
-        for index, duration_s in enumerate(durations_s.tolist()):
-            ratings = block.at(index)
-            self._evaluate(ratings)
-            # The live service ticks between sparse rows, so one row can outlast an alarm's delay.
-            for delay_s in self._delays_s:
-                if delay_s < duration_s:
-                    self._evaluate(replace(ratings, time_s=ratings.time_s + delay_s))
-
-    def of_line(self, line_id: str, end_s: float) -> tuple[Counter[str], dict[str, float]]:
-        """The number of a line's alarms and their total duration, both by kind."""
-        stood_s: dict[str, float] = {}
-        for kind in LINE_KINDS:
-            if self._raised[line_id][kind]:
-                standing = self._engine.standing(line_id, kind)
-                open_s = end_s - standing.raised_s if standing else 0.0
-                stood_s[kind] = self._stood_s[line_id, kind] + open_s
-        return self._raised[line_id], stood_s
-
-    def _evaluate(self, ratings: Ratings) -> None:
-        for alarm in self._engine.evaluate(ratings):
-            if alarm.state == "cleared":
-                self._stood_s[alarm.line, alarm.kind] += alarm.time_s - alarm.raised_s
-            elif alarm.kind not in self._ignored_kinds:
-                self._raised[alarm.line][alarm.kind] += 1
 
 
 @dataclass(frozen=True)
@@ -245,7 +205,7 @@ class LineStatistics:
                 limiting_s=limiting_s[row],
                 scores=scores[row],
                 measured=measured[row],
-                operation=self._operation.of_line(row, line_id, end_s) if self._operation else None,
+                operation=self._operation.of_line(row, end_s) if self._operation else None,
             )
             for row, line_id in enumerate(fleet.lines.ids)
         ]
@@ -289,13 +249,13 @@ class OperationStatistics:
         np.add.at(self._temperatures_s, cells, each_s[known])
         self._alarms.add(block, each_s[:, 0])
 
-    def of_line(self, row: int, line_id: str, end_s: float) -> OperationSummary | None:
+    def of_line(self, row: int, end_s: float) -> OperationSummary | None:
         used = np.flatnonzero(self._temperatures_s[:, row])
         if not used.size:
             return None
         pairs = zip(REGIMES, self._regimes_s[:, row].tolist(), strict=True)
         regimes_s = {regime: seconds for regime, seconds in pairs if regime}
-        alarms, alarms_s = self._alarms.of_line(line_id, end_s)
+        alarms, alarms_s = self._alarms.of_line(row, end_s)
         return OperationSummary(
             known_s=sum(regimes_s.values()),
             regimes_s=regimes_s,
