@@ -7,17 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from dlr.rating.balance import FleetBalance
-from dlr.rating.fleet import Fleet
+from dlr.rating.fleet import Fleet, Wires
 from dlr.rating.load import Load, OverlookedLoad
 from dlr.rating.readings import EARLIER, RECENT, Readings, StationReadings
 from dlr.rating.sensors import SensorFindings, sensor_findings
 from dlr.rating.state import SensorRecord, State
-from dlr.rating.timeline import first, latest, previous, stacked
+from dlr.rating.timeline import during, first, latest, previous, stacked
 from dlr.rating.weather import SectionWeather
 from dlr.rating.wind import least_cooling
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
 from dlr.thermal.method import Method, Weather
+
+ENTRIES_PER_RUN = 1024
+"""Sections times ticks that are solved at once. Fewer cost more in calls, and more in rounds."""
 
 
 class ConductorHeat(NamedTuple):
@@ -51,8 +54,7 @@ def conductor_heat(
     rows = fleet.sensors.corrected
     start_c = before.temperature_c.copy()
     start_c[rows] = before.weather_only_c[rows]
-    balance = FleetBalance(fleet.sections.wires, felt)
-    plain_c = _temperatures_c(balance, load, late, start_c, before.borrowed)
+    plain_c = _temperatures_c(fleet.sections.wires, felt, load, late, start_c, before.borrowed)
     if not rows.size:
         none = SensorFindings.none(plain_c.shape)
         return ConductorHeat(plain_c, plain_c, none, state.sensors, floats(1.0))
@@ -65,7 +67,8 @@ def conductor_heat(
     factor, temperature_c = known_or(findings.sensor_factor, 1.0), plain_c.copy()
     corrected = replace(felt, cooling_factor=factor).take(rows)
     temperature_c[:, rows] = _temperatures_c(
-        FleetBalance(fleet.sensors.corrected_wires, corrected),
+        fleet.sensors.corrected_wires,
+        corrected,
         load.take(rows),
         late and late.take(rows),
         before.temperature_c[rows],
@@ -76,7 +79,8 @@ def conductor_heat(
 
 
 def _temperatures_c(
-    balance: FleetBalance,
+    wires: Wires,
+    weather: Weather,
     load: Load,
     overlooked: OverlookedLoad | None,
     before_c: Floats,
@@ -86,13 +90,38 @@ def _temperatures_c(
     """Temperatures by time and section. While a current is lost, its last load is assumed.
 
     `borrowed` is as in `SectionState`, and `least_c` is what sensors have shown, or NaN.
+    """
+    first_own = first(~np.isnan(load.load_a)) & (borrowed > 0)
+    result_c, length = np.empty(first_own.shape), max(1, ENTRIES_PER_RUN // max(before_c.size, 1))
+    for start in range(0, len(result_c), length):
+        run = slice(start, start + length)
+        result_c[run] = _run_c(
+            FleetBalance(wires, during(weather, run)),
+            during(load, run),
+            during(overlooked, run) if overlooked and overlooked.seconds[run].any() else None,
+            before_c,
+            first_own[run],
+            None if least_c is None else least_c[run],
+        )
+        before_c = result_c[run][-1]
+    return result_c
+
+
+def _run_c(
+    balance: FleetBalance,
+    load: Load,
+    overlooked: OverlookedLoad | None,
+    before_c: Floats,
+    first_own: Bools,
+    least_c: Floats | None,
+) -> Floats:
+    """The temperatures through a run of ticks.
 
     Each tick starts from the one before. So all are solved at once from guessed starts, and again
     where a start then proves different. Every round makes at least one more tick exact, and as a
     conductor soon forgets its past, far fewer rounds than ticks are usually needed.
     """
     known = ~np.isnan(load.mean_a)
-    first_own = first(~np.isnan(load.load_a)) & (borrowed > 0)
     start_c = np.broadcast_to(before_c, known.shape)
     end_c, unsolved = np.full(known.shape, np.nan), known
     while True:

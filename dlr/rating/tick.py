@@ -21,8 +21,8 @@ from dlr.rating.timeline import moment, stacked
 from dlr.rating.weather import only_measured, section_weather, station_flags, with_model_assumed
 from dlr.thermal.arrays import floats
 
-ENTRIES_PER_BLOCK = 4096
-"""Sections times ticks. Fewer cost more in calls, and more in rounds of solving temperatures."""
+ENTRIES_PER_BLOCK = 16_384
+"""Sections times ticks. Fewer cost more in calls, and more do not fit the processor's cache."""
 
 
 def tick(fleet: Fleet, time_s: float, readings: Readings, state: State) -> tuple[Ratings, State]:

@@ -39,6 +39,11 @@ def stacked(records: Sequence[RecordT]) -> RecordT:
     )
 
 
+def during(record: RecordT, times: slice) -> RecordT:
+    """Some times of a record."""
+    return record.map_arrays(lambda array: array[times])
+
+
 def moment(record: RecordT, index: int) -> RecordT:
     """One time of a record."""
     return record.map_arrays(lambda array: array[index])
