@@ -3,13 +3,18 @@
 import codecs
 import csv
 import re
+import sys
 from collections import Counter
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Collection, Generator, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
+from io import StringIO
+from itertools import chain
 from pathlib import Path
+from typing import TextIO, TypeVar
 
 from dlr.base.errors import InputError
+from dlr.tables.blocks import Block, block_of
 from dlr.tables.header import Header, find_header
 from dlr.tables.source import ReadOptions, Record, Source, TableFile
 
@@ -29,7 +34,10 @@ SEPARATORS = ",;\t|"
 # Keeps a file without line ends from being taken into memory whole.
 MAX_LINE_CHARACTERS = 1 << 20
 """Characters in one line of a CSV file."""
+BLOCK_CHARACTERS = 1 << 19
 ENCODING_ADVICE = "set --encoding (such as windows-1251 or windows-1252), or save it as UTF-8"
+
+Read = TypeVar("Read")
 
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 # Degree signs, dashes, quotation marks and the like, which both code pages store alike.
@@ -73,28 +81,57 @@ class DelimitedText(Source):
         self.separator = separator
 
     def records(self) -> Iterator[Record]:
+        with self._opened() as text:
+            yield from self._records(_lines(text), 1)
+
+    def records_or_blocks(self, read: Callable[[Block], Read | None]) -> Iterator[Record | Read]:
+        """As `records`, but where many rows are regular, what `read` makes of them, if anything."""
         line = 1
+        with self._opened() as text:
+            while chunk := text.read(BLOCK_CHARACTERS) + text.readline(MAX_LINE_CHARACTERS):
+                block = block_of(chunk, self.separator, line)
+                if block and (result := read(block)):
+                    yield result
+                    line += len(block.columns[0])
+                else:
+                    own = list(_lines(StringIO(chunk, newline="")))
+                    lines = chain(own, _lines(text))  # a quoted cell may go on below the chunk
+                    line = yield from self._records(lines, line, line + len(own))
+
+    @contextmanager
+    def _opened(self) -> Iterator[TextIO]:
         try:
             with self._file.path.open(encoding=self._encoding, newline="") as text:
-                lines = map(_trimmed, iter(partial(text.readline, MAX_LINE_CHARACTERS), ""))
-                # Strict, or a quotation mark left open would swallow the rows below it.
-                rows = csv.reader(
-                    lines, delimiter=self.separator, skipinitialspace=True, strict=True
-                )
-                for row in rows:
-                    cells = list(map(str.strip, row))
-                    if any(cells):
-                        yield line, cells
-                    line = rows.line_num + 1
-        except csv.Error as error:
-            raise self._file.error(f"is not CSV ({error}); check its quotes", line) from None
+                yield text
         except UnicodeError:
             bad_line = first_undecodable_line(self._file.path, self._encoding)
             problem = f"is not {self._encoding} text; {ENCODING_ADVICE}"
             raise self._file.error(problem, bad_line) from None
 
+    def _records(
+        self, lines: Iterator[str], first_line: int, end_line: int = sys.maxsize
+    ) -> Generator[Record, None, int]:
+        """The rows that begin before `end_line`. It returns the line on which the next begins."""
+        # Strict, or a quotation mark left open would swallow the rows below it.
+        rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
+        line = first_line
+        try:
+            for row in rows:
+                cells = list(map(str.strip, row))
+                if any(cells):
+                    yield line, cells
+                if (line := first_line + rows.line_num) >= end_line:
+                    break
+        except csv.Error as error:
+            raise self._file.error(f"is not CSV ({error}); check its quotes", line) from None
+        return line
+
     def place(self, line: int) -> str:
         return f"{self._file.name}, line {line}"
+
+
+def _lines(text: TextIO) -> Iterator[str]:
+    return map(_trimmed, iter(partial(text.readline, MAX_LINE_CHARACTERS), ""))
 
 
 def _trimmed(line: str) -> str:

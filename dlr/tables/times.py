@@ -4,7 +4,7 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -59,6 +59,7 @@ class TimeParser:
     def __init__(self, options: ReadOptions, cells: Callable[[], Iterable[str]], name: str) -> None:
         self._given_order = options.date_order
         self._zone = zone_named(options.timezone) if options.timezone else None
+        self.has_clock_changes = not isinstance(self._zone, timezone | None)
         self.local_zone: tzinfo | None = None
         """The zone in which times were read that had no offset; None while there were none."""
         self._cells = cells
@@ -95,6 +96,12 @@ class TimeParser:
             self._latest_s[series] = time_s
         self._last_two_s[series] = last_s, time_s
         return time_s
+
+    def follow(self, series: Hashable, times_s: Sequence[float]) -> None:
+        """Notes some times of a series that `parse` gave, as `parse_next` notes its own."""
+        self._latest_s[series] = max(self._latest_s.get(series, -math.inf), *times_s)
+        *_, before_s, last_s = *self._last_two_s.get(series, (math.nan, math.nan)), *times_s[-2:]
+        self._last_two_s[series] = before_s, last_s
 
     def _clock_change_error(self) -> ValueError:
         return ValueError(f"its offset too, since the clocks of {self._zone} change at this time")

@@ -12,7 +12,7 @@ from dlr.telemetry.phases import Feed, FeedKey, Phase
 from dlr.telemetry.sensor import Column
 from dlr.telemetry.status import Refusal, RefusalError
 from dlr.texts import Language
-from dlr.thermal.arrays import Floats
+from dlr.thermal.arrays import Floats, Indices
 
 MAX_FEEDS = 64
 """Topics or labels that bring one line's current. Past that, the one heard longest ago is
@@ -43,6 +43,32 @@ class CurrentArrays:
     def bring_up_to_date(self, ammeters: Sequence["Ammeter"], time_s: float) -> None:
         for slot in (self.due_s.all < time_s).nonzero()[0].tolist():
             ammeters[slot].combine_phases(time_s, time_s)
+
+    def take_complete(
+        self,
+        slots: Indices,
+        current_a: Floats,
+        time_s: float,
+        *,
+        fresh_until_s: Floats,
+        gap_from_s: Floats,
+    ) -> None:
+        """A reading of all phases, for each of many lines that lacked none before.
+
+        This is `Ammeter._step_to` on arrays, for replay. A test holds the two to the same results.
+        """
+        before_a, from_s = self.load_a.all[slots], self.integrated_to_s.all[slots]
+        step_s = np.where(current_a > before_a, np.minimum(gap_from_s, time_s), time_s)
+        ahead_s = np.maximum(step_s - from_s, 0.0)
+        behind_s = np.maximum(from_s - step_s, 0.0) * (current_a != before_a)
+        self.heating_a2s.all[slots] += before_a * before_a * ahead_s
+        self.measured_s.all[slots] += ahead_s
+        self.integrated_to_s.all[slots] = np.maximum(from_s, step_s)
+        self.overlooked_a2s.all[slots] += (current_a * current_a - before_a * before_a) * behind_s
+        self.overlooked_s.all[slots] = np.maximum(self.overlooked_s.all[slots], behind_s)
+        self.current_a.all[slots] = self.load_a.all[slots] = current_a
+        self.peak_a.all[slots] = np.fmax(self.peak_a.all[slots], current_a)
+        self.due_s.all[slots] = fresh_until_s
 
     def take_readings(self, time_s: float) -> LineReadings:
         """The readings for a tick. The peak starts anew, as does each known current's integral."""

@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from typing import Any
 
+import numpy as np
 import orjson
 
+from dlr.base.quantities import CURRENT
 from dlr.settings.operation import Telemetry
 from dlr.telemetry.status import Cause, RefusalError, quoted
+from dlr.thermal.arrays import Bools, Floats
 
 MAX_PAYLOAD_BYTES = 1024 * 1024
 """One payload. A larger one is refused unread, as `too_large`."""
@@ -135,6 +138,14 @@ def value_check(quantity: str, telemetry: Telemetry) -> Callable[[Any], float]:
         return result
 
     return checked
+
+
+def are_sound_currents(values_a: Floats, telemetry: Telemetry) -> Bools:
+    """Which of many currents `value_check` lets pass."""
+    lowest_a, highest_a = getattr(telemetry.plausible, CURRENT.name)
+    are_sound: Bools = (lowest_a <= values_a) & (values_a <= highest_a)
+    rounded_a = np.where(are_sound, values_a, 0.0).round(3)
+    return are_sound & ~np.isin(rounded_a, telemetry.current_sentinels_a)
 
 
 def value_checks(telemetry: Telemetry) -> dict[str, Callable[[Any], float]]:

@@ -91,6 +91,17 @@ class Feed(Stream):
         self._admit(largest_a if largest_a >= 0 else self.heard_value, stamp_s, arrival_s)
         self._read_parts(values_a)
 
+    def is_settled_at(self, time_s: float) -> bool:
+        """Whether every phase was read at this time, and no fault or burst is remembered."""
+        if self.whole:
+            is_regular = not (self.parts or self.named or self.full_bursts or len(self._burst) > 1)
+        else:
+            is_regular = self.named and bool(self.parts)
+        return is_regular and all(
+            each.fresh_until_s == time_s + self.max_age_s and not (each.missing or each.has_gap)
+            for each in self.phases
+        )
+
     def fail(self, time_s: float) -> None:
         """A single reading was refused, though its message was sound."""
         if not self.phases:

@@ -4,13 +4,18 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
 
 from dlr.io.history.directions import direction_in_words_deg, is_calm, speed_and_direction
 from dlr.io.history.records import COMPONENTS, FAILED, NO_DIRECTION, Column, Values
 from dlr.io.history.rows import Rows
+from dlr.tables.blocks import MAX_REMEMBERED_CELLS, Block
 from dlr.tables.table import number_parser
 from dlr.tables.units import unit_names, unit_spelt
 from dlr.telemetry.sources import RAW_SENTINELS
+from dlr.thermal.arrays import Floats, Indices
 
 MISSING_WORDS = frozenset(
     ("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "--", "---")
@@ -30,6 +35,8 @@ class ValueReader:
         self._phases = [step for step in plan if step[0].phase is not None]
         self._phase_count = max((each.phase or 0) + 1 for each in columns)
         self._has_components = any(each.key in COMPONENTS for each in columns)
+        remembering = lru_cache(MAX_REMEMBERED_CELLS)
+        self._remembering = [remembering(self._cell_parser(each)) for each in columns]
 
     def read(self, line: int, cells: list[str]) -> Values:
         values: Values = {}
@@ -45,6 +52,20 @@ class ValueReader:
             return _wind(*(values.pop(key, None) for key in COMPONENTS)) | values
         return values
 
+    def read_currents(self, block: Block) -> tuple[Indices, Floats]:
+        """As `phases` and `values` of a `RecordBlock`. A faulty cell raises a `ValueError`."""
+        values_a = np.full((len(block.columns[0]), self._phase_count), np.nan)
+        for column, parse in zip(self._columns, self._remembering, strict=True):
+            texts, numbers = block.distinct(column.position)
+            distinct_a = np.array([parse(text) if text else math.nan for text in texts])
+            values_a[:, column.phase or 0] = distinct_a[numbers]
+        if not self._phases:
+            return np.zeros(len(values_a), dtype=np.intp), values_a
+        is_listed = ~np.isnan(values_a).all(axis=1)
+        for column in self._columns:
+            values_a[is_listed & np.isnan(values_a[:, column.phase or 0]), column.phase] = FAILED
+        return is_listed * self._phase_count, values_a
+
     def described(self) -> str:
         """A sentence on the columns and their units, once they have been read."""
         clauses = []
@@ -58,23 +79,32 @@ class ValueReader:
         return f"Read {'; '.join(clauses)}.{phases}"
 
     def _cell_reader(self, column: Column) -> Callable[[int, str], float]:
-        parse, words, codes = self._parse, self._words, self._codes
-        scale, (_, offset, factor) = column.scale_before(column.unit), column.unit
+        parse = self._cell_parser(column)
 
         def read(line: int, text: str) -> float:
+            try:
+                return parse(text)
+            except ValueError as expected:
+                self._rows.refuse(line, column.name, text, str(expected))
+                return FAILED
+
+        return read
+
+    def _cell_parser(self, column: Column) -> Callable[[str], float]:
+        """It raises a `ValueError` that says what was expected."""
+        parse_number, words, codes = self._parse, self._words, self._codes
+        scale, (_, offset, factor) = column.scale_before(column.unit), column.unit
+
+        def parse(text: str) -> float:
             if text.casefold() in words:
                 return FAILED
             try:
-                value = parse(text)
+                value = parse_number(text)
             except ValueError as expected:
-                try:
-                    return self._read_words(column, text, expected)
-                except ValueError as still_expected:
-                    self._rows.refuse(line, column.name, text, str(still_expected))
-                    return FAILED
+                return self._read_words(column, text, expected)
             return FAILED if value in codes else (value * scale + offset) * factor
 
-        return read
+        return parse
 
     def _read_words(self, column: Column, text: str, not_a_number: ValueError) -> float:
         if match := _WITH_UNIT.fullmatch(text):

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from string import digits
+
+import numpy as np
 
 from dlr.base.errors import suggestion
 from dlr.base.quantities import WEATHER_QUANTITIES
 from dlr.io.history.cells import ValueReader
 from dlr.io.history.names import Names, phase_of
-from dlr.io.history.records import FAILED, Column, HistoryFile, Layout, Record
+from dlr.io.history.records import FAILED, Column, HistoryFile, Layout, Record, RecordBlock
 from dlr.io.history.rows import Rows
 from dlr.io.history.stamps import StampReader
 from dlr.io.history.tags import PHASE_NAMES, Labels, as_phase, differ_in_phase, tag_position
 from dlr.tables import OpenedFile
+from dlr.tables.blocks import Block, numbered
 from dlr.tables.header import meant_by, normalised
 from dlr.tables.table import composed, quoted
 from dlr.tables.units import unit_spelt
@@ -79,12 +83,19 @@ def history_of(
     if kind is CURRENTS:
         warnings += _likely_phases(unread, columns)
 
-    def records() -> Iterator[Record]:
+    def records() -> Iterator[Record | RecordBlock]:
         reader = ValueReader(rows, columns, layout.missing)
         read_values, read_s = reader.read, stamps.read_s
         by_phase = labels is not None and kind is CURRENTS
         owner, place = None, 0
-        for line, cells in rows.checked(read):
+        # A label's meaning depends on the rows above it, so such a file is read row by row.
+        has_blocks = kind is CURRENTS and not labels
+        read_block = partial(_block_of_currents, stamps, reader, owner_at) if has_blocks else None
+        for row in rows.checked_or_blocks(read, read_block):
+            if isinstance(row, RecordBlock):
+                yield row
+                continue
+            line, cells = row
             if owner_at is not None and not (owner := composed(cells[owner_at])):
                 rows.refuse(line, rows.names[owner_at], "", "an id")
             if labels:
@@ -114,6 +125,26 @@ def history_of(
         notes=notes,
         warnings=warnings,
     )
+
+
+def _block_of_currents(
+    stamps: StampReader, reader: ValueReader, owner_at: int | None, block: Block
+) -> RecordBlock | None:
+    """None if any cell needs its row: to be refused with its line, or to be told by the others."""
+    owners: Sequence[str | None] = [None]
+    numbers = np.zeros(len(block.columns[0]), dtype=np.intp)
+    if owner_at is not None:
+        texts, numbers = block.distinct(owner_at)
+        owners, of_texts = numbered(map(composed, texts))
+        numbers = of_texts[numbers]
+    if "" in owners:
+        return None
+    try:
+        times_s, currents = stamps.read_block_s(block), reader.read_currents(block)
+    except ValueError:
+        return None
+    stamps.follow(times_s, [(owner, 0) for owner in owners], numbers)
+    return RecordBlock(times_s, owners, numbers, *currents)
 
 
 def unit_problem(column: Column) -> str | None:

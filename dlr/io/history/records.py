@@ -1,12 +1,18 @@
 """What every format of history is read into, and what the user may say of a file's layout."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from itertools import groupby, islice
+from typing import NamedTuple, Self, TypeAlias, cast
 
+import numpy as np
+
+from dlr.base.quantities import CURRENT
 from dlr.tables import ReadOptions
+from dlr.tables.blocks import numbered
 from dlr.tables.units import Unit, own_unit, unit_spelt
+from dlr.thermal.arrays import Floats, Indices
 
 FAILED = math.inf
 """In place of a reading: the file has a code or a word for a failed sensor there."""
@@ -26,6 +32,58 @@ class Record(NamedTuple):
     """The station or line, where the file has a column for it."""
     values: Values
     """In our units, without empty cells, and not yet checked for plausibility."""
+
+
+@dataclass(frozen=True)
+class RecordBlock:
+    """Many records as arrays, with an entry for each."""
+
+    times_s: Floats
+    owners: Sequence[str | None]
+    """Those that occur. `owner_numbers` point into them."""
+    owner_numbers: Indices
+    phases: Indices
+    """The length of a current's list of phases; 0 for a single current, and for weather."""
+    values: Floats
+    """A row of the quantities that the file's kind can have, or of phases. NaN is none."""
+
+    @classmethod
+    def of(cls, records: Sequence[Record], quantities: Sequence[str]) -> Self:
+        rows, phases = [], []
+        for _, _, values in records:
+            listed = values.get(CURRENT.name)
+            if isinstance(listed, list):
+                rows.append(listed)
+            else:
+                rows.append([cast(float, values.get(each, math.nan)) for each in quantities])
+            phases.append(len(listed) if isinstance(listed, list) else 0)
+        width = max(map(len, rows))
+        return cls(
+            np.array([each.time_s for each in records], dtype=float),
+            *numbered(each.owner for each in records),
+            np.array(phases),
+            np.array([row + [math.nan] * (width - len(row)) for row in rows]),
+        )
+
+    def current_records(self) -> Iterator[Record]:
+        """A block of currents, row by row."""
+        columns = self.times_s, self.owner_numbers, self.phases, self.values
+        for time_s, owner, phases, row in zip(*(each.tolist() for each in columns), strict=True):
+            current_a = row[:phases] if phases else row[0]
+            values = {CURRENT.name: current_a} if phases or not math.isnan(row[0]) else {}
+            yield Record(time_s, self.owners[owner], values)
+
+
+def in_batches(
+    records: Iterable[Record | RecordBlock], length: int
+) -> Iterator[list[Record] | RecordBlock]:
+    """The blocks as they are, and the records between them so many at a time."""
+    for are_blocks, run in groupby(records, lambda each: isinstance(each, RecordBlock)):
+        if are_blocks:
+            yield from cast(Iterator[RecordBlock], run)
+        else:
+            while batch := list(islice(run, length)):
+                yield cast(list[Record], batch)
 
 
 @dataclass(frozen=True)
@@ -95,8 +153,9 @@ class HistoryFile:
     name: str
     format: str
     quantities: tuple[str, ...]
-    records: Iterator[Record]
-    """In the file's order. When they end, one `InputError` reports the faults that they had."""
+    records: Iterator[Record | RecordBlock]
+    """In the file's order; a long table of currents gives blocks where its rows are regular.
+    When they end, one `InputError` reports the faults that they had."""
     names_owners: bool = False
     has_foreign_ids: bool = False
     """Its ids are a weather service's own, so that a lone one need not be configured."""

@@ -5,14 +5,18 @@ below the rows are passed over.
 """
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import dropwhile, islice
+from itertools import islice
+from typing import TypeAlias, cast
 
 from dlr.base.errors import Fault, InputError
+from dlr.io.history.records import RecordBlock
 from dlr.io.history.split_numbers import UsualRow
 from dlr.tables import OpenedFile
+from dlr.tables.blocks import Block
+from dlr.tables.delimited import DelimitedText
 from dlr.tables.source import Record
 from dlr.tables.table import DECIMAL_SAMPLE_ROWS, MAX_FAULTS, cell_fault, quoted
 
@@ -21,6 +25,9 @@ MAX_NOTES_BELOW = 100
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _STARTS_AS_TIME = re.compile(rf"\d+(?:[-/.:_T]|\Z| \d| (?i:{_MONTH}))|(?i:{_MONTH})\w*\.? \d")
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
+
+BlockReader: TypeAlias = Callable[[Block], RecordBlock | None]
+"""It gives None for a block that must be read row by row, as one with a fault must."""
 
 
 class Rows:
@@ -37,13 +44,29 @@ class Rows:
 
     def checked(self, positions: Collection[int]) -> Iterator[Record]:
         """The rows that have a cell at each of these positions, and none beyond the header."""
+        return cast(Iterator[Record], self.checked_or_blocks(positions, None))
+
+    def checked_or_blocks(
+        self, positions: Collection[int], read: BlockReader | None
+    ) -> Iterator[Record | RecordBlock]:
+        """The same, but `read` is offered those blocks in which no row needs a closer look."""
         # A decimal comma between commas shifts the cells. It shows as one beyond the last name.
         width = max(position for position, name in enumerate(self.names) if name) + 1
         needed, faults = max(positions) + 1, self._faults
         may_split = self.file.source.separator == "," and self.file.options.decimal != "point"
         usual = UsualRow(self._top) if may_split else None
+        widest = min(width, usual.least_length) if usual else width
+
+        def read_fitting(block: Block) -> RecordBlock | None:
+            fits = needed <= len(block.columns) <= widest
+            return read(block) if read and fits and len(faults) < MAX_FAULTS else None
+
         try:
-            for line, cells in self._records():
+            for record in self._records_or_blocks(read_fitting if read else None):
+                if isinstance(record, RecordBlock):
+                    yield record
+                    continue
+                line, cells = record
                 if len(faults) >= MAX_FAULTS:
                     self._add_fault(line, "too many faults; not read from here on")
                     break
@@ -109,11 +132,26 @@ class Rows:
         self._faults.append(Fault("", problem, self.file.place(line)))
 
     def _records(self) -> Iterator[Record]:
+        return cast(Iterator[Record], self._records_or_blocks(None))
+
+    def _records_or_blocks(self, read: BlockReader | None) -> Iterator[Record | RecordBlock]:
         position, starts_as_time = self._time_position, _STARTS_AS_TIME.match
-        records = dropwhile(lambda each: each[0] <= self._below_line, self.file.source.records())
         notes: list[Record] = []
+
+        def read_timed(block: Block) -> RecordBlock | None:
+            return read(block) if read and not notes and self._has_only_rows(block) else None
+
+        source = self.file.source
+        records: Iterator[Record | RecordBlock] = source.records()
+        if read and isinstance(source, DelimitedText):
+            records = source.records_or_blocks(read_timed)
         for record in records:
-            cells = record[1]
+            if isinstance(record, RecordBlock):
+                yield record
+                continue
+            line, cells = record
+            if line <= self._below_line:
+                continue
             if position >= len(cells) or not starts_as_time(cells[position]):
                 if cells[0].startswith("#") or cells in self._header_rows:
                     continue
@@ -125,6 +163,12 @@ class Rows:
                 notes = []
             yield record
         self.notes_below = notes
+
+    def _has_only_rows(self, block: Block) -> bool:
+        """Whether it has no header, comment or note."""
+        if block.first_line <= self._below_line or self._time_position >= len(block.columns):
+            return False
+        return all(map(_STARTS_AS_TIME.match, block.distinct(self._time_position)[0]))
 
     @cached_property
     def _header_rows(self) -> list[list[str]]:

@@ -4,14 +4,18 @@ import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from operator import itemgetter
+
+import numpy as np
 
 from dlr.base.errors import Fault, InputError
 from dlr.io.history.rows import Rows
 from dlr.io.history.zones import stated_zone
+from dlr.tables.blocks import MAX_REMEMBERED_CELLS, Block, numbered
 from dlr.tables.header import normalised
 from dlr.tables.times import EXPECTED, TimeParser, full_year
+from dlr.thermal.arrays import Floats, Indices, floats
 
 PART_NAMES = {
     "date": "date|datum|дата|yyyymmdd",
@@ -63,6 +67,8 @@ class StampReader:
         self._position = self._parts.get("date", positions[0])
         cells: Callable[[], Iterator[str]] = partial(rows.cells, self._position)
         self._parser = TimeParser(options, cells, rows.file.name)
+        self._positions = positions
+        self._parse_s = lru_cache(MAX_REMEMBERED_CELLS)(self._parser.parse)
 
     def read_s(self, line: int, cells: list[str], series: Hashable) -> float | None:
         """Epoch seconds; 0 from a clock that was not set, and None from a faulty cell."""
@@ -75,6 +81,30 @@ class StampReader:
             advice = self._advice() if str(expected).startswith(EXPECTED) else ""
             self._rows.refuse(line, self._names[0], text.strip(), f"{expected}{advice}")
             return None
+
+    def read_block_s(self, block: Block) -> Floats:
+        """Raises a `ValueError` for a time that is faulty, unset, or told only by earlier rows."""
+        if len(self._positions) == 1:
+            texts, numbers = block.distinct(self._position)
+        else:
+            parts, numbers = numbered(
+                zip(*(block.columns[at] for at in self._positions), strict=True)
+            )
+            texts, cells = [], [""] * len(block.columns)
+            for own in parts:
+                for position, part in zip(self._positions, own, strict=True):
+                    cells[position] = part.strip()
+                texts.append(self._text(cells))
+        return floats(list(map(self._parse_s, texts)))[numbers]
+
+    def follow(self, times_s: Floats, series: Sequence[Hashable], numbers: Indices) -> None:
+        """Notes a block's times, by which later rows tell a repeated hour. Each has its series."""
+        if not self._parser.has_clock_changes:
+            return
+        by_series_s = times_s[np.argsort(numbers, kind="stable")]
+        parts_s = np.split(by_series_s, np.bincount(numbers).cumsum()[:-1])
+        for each, own_s in zip(series, parts_s, strict=True):
+            self._parser.follow(each, own_s.tolist())
 
     def described(self) -> str:
         """A sentence on the columns and the zone, once the rows have been read."""

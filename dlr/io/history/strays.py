@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from itertools import islice
+from typing import cast
+
+import numpy as np
 
 from dlr.base.times import iso_time
-from dlr.io.history.records import Record
+from dlr.io.history.records import Record, RecordBlock, in_batches
 
 DAY_S = 86_400
 MIN_GAP_DAYS = 366
@@ -17,27 +19,37 @@ RESET_YEARS = (1900, 1970, 1980, 1990, 2000, 2001, 2010)
 RESET_DAYS = [(date(year, 1, 1) - date(1970, 1, 1)).days for year in RESET_YEARS]
 
 
-def without_strays(records: Iterator[Record], warnings: list[str]) -> Iterator[Record]:
+def without_strays(
+    records: Iterator[Record | RecordBlock], warnings: list[str]
+) -> Iterator[Record | RecordBlock]:
     """A doubtful row waits until more rows have shown whether it is alone in its time."""
     rows_by_day: Counter[float] = Counter()
     waiting: list[Record] = []
-    while batch := list(islice(records, ROWS_AT_ONCE)):
-        rows_by_day.update([each.time_s // DAY_S for each in batch])
-        batch, waiting = waiting + batch, []
-        if not (doubtful := _doubtful_days(rows_by_day)):
-            yield from batch
-            continue
-        for record in batch:
-            if record.time_s // DAY_S in doubtful:
-                waiting.append(record)
-            else:
-                yield record
+    for batch in in_batches(records, ROWS_AT_ONCE):
+        own_days = _rows_by_day(batch)
+        rows_by_day.update(own_days)
+        doubtful = _doubtful_days(rows_by_day)
+        is_whole = isinstance(batch, RecordBlock) and doubtful.isdisjoint(own_days)
+        if isinstance(batch, list):
+            waiting += batch
+        elif not is_whole:
+            waiting += batch.current_records()
+        yield from (each for each in waiting if each.time_s // DAY_S not in doubtful)
+        waiting = [each for each in waiting if each.time_s // DAY_S in doubtful]
+        if is_whole:
+            yield cast(RecordBlock, batch)
     if waiting:
         rows = "1 row was" if len(waiting) == 1 else f"{len(waiting)} rows were"
         warnings.append(
             f"{rows} left out, dated over a year from all the others, as by a clock that was not "
             f"set. The first is of {iso_time(waiting[0].time_s)}."
         )
+
+
+def _rows_by_day(batch: list[Record] | RecordBlock) -> dict[float, int]:
+    times_s = batch.times_s if isinstance(batch, RecordBlock) else [each.time_s for each in batch]
+    days, counts = np.unique(np.floor(np.divide(times_s, DAY_S)), return_counts=True)
+    return dict(zip(days.tolist(), counts.tolist(), strict=True))
 
 
 def _doubtful_days(rows_by_day: Counter[float]) -> set[float]:

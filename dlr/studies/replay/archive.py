@@ -1,28 +1,36 @@
-"""All readings of a replay in a temporary database, which sorts them by time on disk."""
+"""All readings of a replay, sorted by time on disk.
 
-import math
+Rows are sorted a run at a time, and a run is stored as pages. Once the pages are read in the order
+of their first times, all rows that are earlier than the next page have been seen.
+"""
+
 import sqlite3
-from array import array
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeAlias
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
 
 from dlr.base.errors import Fault, InputError
-from dlr.base.quantities import WEATHER_QUANTITIES
+from dlr.thermal.arrays import Floats, Indices
 
-QUANTITIES = (*WEATHER_QUANTITIES, "current_a")
-
-Entry: TypeAlias = tuple[float, int, Mapping[str, float | list[float]]]
-"""A time, a series and its values. The series are the stations, and then the lines."""
-
-
-def phases_of(stored: float | bytes) -> float | list[float]:
-    """A row's `current_a`, which may be a list of phases."""
-    return array("d", stored).tolist() if isinstance(stored, bytes) else stored
+ROWS_PER_RUN, ROWS_PER_PAGE = 65_536, 512
+# A table of rows has these columns, and then their values.
+TIME, ORDER, SERIES, PHASES, VALUES = range(5)
 
 
-def _packed(values: Mapping[str, float | list[float]]) -> float | bytes:
-    current_a = values.get("current_a", math.nan)
-    return array("d", current_a).tobytes() if isinstance(current_a, list) else current_a
+@dataclass(frozen=True)
+class Entries:
+    """Rows of a history. The series are the stations, and then the lines."""
+
+    times_s: Floats
+    series: Indices
+    phases: Indices
+    values: Floats
+    """These two are as in `RecordBlock`, but a row of values may be filled up with NaN."""
+
+    def __getitem__(self, rows: slice | Indices) -> "Entries":
+        return Entries(self.times_s[rows], self.series[rows], self.phases[rows], self.values[rows])
 
 
 class Archive:
@@ -30,32 +38,68 @@ class Archive:
         # With no name, SQLite spills to a file that vanishes with the process.
         self._database = sqlite3.connect("")
         self._database.execute("PRAGMA journal_mode = OFF")
-        self._database.execute(f"CREATE TABLE readings (time_s, series, {', '.join(QUANTITIES)})")
-        self._database.execute("CREATE INDEX by_time ON readings (time_s)")
+        self._database.execute("CREATE TABLE pages (first_s, width, rows)")
+        self._database.execute("CREATE INDEX by_time ON pages (first_s)")
+        self._run: list[Floats] = []
+        self._added = self._stored = 0
 
-    def add(self, entries: Iterable[Entry]) -> None:
-        insert = f"INSERT INTO readings VALUES (?, ?{', ?' * len(QUANTITIES)})"
-        # SQLite stores NaN as NULL, and Python binds it several times as fast as None.
-        missing = [math.nan] * len(WEATHER_QUANTITIES)
-        rows = (
-            (at_s, series, *map(values.get, WEATHER_QUANTITIES, missing), _packed(values))
-            for at_s, series, values in entries
-        )
+    def add(self, entries: Entries) -> None:
+        order = self._added + np.arange(entries.times_s.size)
+        columns = entries.times_s, order, entries.series, entries.phases, entries.values
+        self._run.append(np.column_stack(columns))
+        self._added += order.size
+        if self._added - self._stored >= ROWS_PER_RUN:
+            self.flush()
+
+    def flush(self) -> None:
+        """Stores what was added. Only then can it be read."""
+        if not self._run:
+            return
+        run, self._run, self._stored = _sorted(self._run), [], self._added
+        pages = (run[start : start + ROWS_PER_PAGE] for start in range(0, len(run), ROWS_PER_PAGE))
+        rows = ((page[0, TIME], page.shape[1], page.tobytes()) for page in pages)
         try:
             with self._database:
-                self._database.executemany(insert, rows)
+                self._database.executemany("INSERT INTO pages VALUES (?, ?, ?)", rows)
         except sqlite3.OperationalError as error:
             problem = f"the history cannot be sorted ({error}); set TMPDIR to a folder with room"
             raise InputError(Fault("", problem)) from None
 
-    def rows(self) -> Iterator[tuple[float, int, *tuple[float | None, ...]]]:
-        """By time, and then as they were added: time, series and each of `QUANTITIES`."""
-        return self._database.execute("SELECT * FROM readings ORDER BY time_s, rowid")
+    def stretches(self) -> Iterator[Entries]:
+        """All rows, by time and then as they were added. Those of one time stay together."""
+        tables: list[Floats] = []
+        unsorted_rows = 0
+        for first_s, width, page in self._database.execute("SELECT * FROM pages ORDER BY first_s"):
+            if unsorted_rows >= ROWS_PER_RUN:
+                table = _sorted(tables)
+                if complete := int(np.searchsorted(table[:, TIME], first_s)):
+                    yield _entries(table[:complete])
+                tables, unsorted_rows = [table[complete:]], 0
+            tables.append(np.frombuffer(page).reshape(-1, width))
+            unsorted_rows += len(tables[-1])
+        if tables:
+            yield _entries(_sorted(tables))
 
-    def count_times(self, series: int) -> int:
-        """At how many distinct times the first so many series have a row."""
-        query = "SELECT count(DISTINCT time_s) FROM readings WHERE series < ?"
-        return int(self._database.execute(query, (series,)).fetchone()[0])
+    def by_time(self) -> Iterator[tuple[float, Entries]]:
+        for stretch in self.stretches():
+            times_s, starts = np.unique(stretch.times_s, return_index=True)
+            bounds = pairwise([*starts.tolist(), stretch.times_s.size])
+            for time_s, (start, end) in zip(times_s.tolist(), bounds, strict=True):
+                yield time_s, stretch[start:end]
 
     def close(self) -> None:
         self._database.close()
+
+
+def _sorted(tables: Sequence[Floats]) -> Floats:
+    shape = sum(map(len, tables)), max(each.shape[1] for each in tables)
+    joined, start = np.full(shape, np.nan), 0
+    for table in tables:
+        joined[start : start + len(table), : table.shape[1]] = table
+        start += len(table)
+    return joined.take(np.lexsort((joined[:, ORDER], joined[:, TIME])), axis=0)
+
+
+def _entries(table: Floats) -> Entries:
+    series, phases = (table[:, column].astype(np.intp) for column in (SERIES, PHASES))
+    return Entries(table[:, TIME].copy(), series, phases, table[:, VALUES:])

@@ -78,7 +78,7 @@ def plan_for(settings: Settings, history: History) -> Plan:
         for line in settings.lines
     }
     minutes, period_s = settings.firm.minutes, history.end_s - history.start_s
-    rows = min(history.archive.count_times(len(history.stations)), period_s / MIN_STEP_S)
+    rows = min(history.weather_times, period_s / MIN_STEP_S)
     steps_per_start = math.ceil(60 * minutes * rows / period_s)
     steps = rows * steps_per_start * sum(len(wires_of(settings, line)) for line in settings.lines)
     stride = math.ceil(steps / max(MAX_STEPS, rows * MAX_STEPS_PER_ROW))

@@ -48,13 +48,12 @@ class DaskExecutor:
         with _cluster_errors():
             client.wait_for_workers(1, timeout=WORKERS_TIMEOUT_S)
             workers = sorted(client.nthreads())
+            self._shares = split_lines(options.settings, len(workers))
             futures = [
                 client.submit(
                     LinePartition, options, lines, actor=True, pure=False, workers=[worker]
                 )
-                for worker, lines in zip(
-                    workers, split_lines(options.settings, len(workers)), strict=False
-                )
+                for worker, lines in zip(workers, self._shares, strict=False)
             ]
             self._partitions = [future.result() for future in futures]
 
@@ -64,8 +63,10 @@ class DaskExecutor:
         for number, batch in enumerate(batches):
             with _cluster_errors():
                 outputs = [future.result() for future in running]
-                tick_batch = TickBatch(batch)
-                running = [partition.advance(number, tick_batch) for partition in self._partitions]
+                running = [
+                    partition.advance(number, TickBatch(each.of_lines(lines) for each in batch))
+                    for partition, lines in zip(self._partitions, self._shares, strict=True)
+                ]
             if outputs:
                 yield outputs
         with _cluster_errors():

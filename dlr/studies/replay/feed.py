@@ -9,22 +9,26 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from dlr.base.quantities import WIND_DIRECTION, WIND_SPEED
+from dlr.base.quantities import WEATHER_QUANTITIES, WIND_DIRECTION, WIND_SPEED
 from dlr.io.history.records import FAILED, NO_DIRECTION
 from dlr.rating.readings import Readings
 from dlr.settings import Settings
 from dlr.settings.grid import Line, Station
-from dlr.studies.replay.archive import QUANTITIES, phases_of
-from dlr.studies.replay.history import Coverage, History
+from dlr.studies.replay.archive import Entries
+from dlr.studies.replay.coverage import Coverage
+from dlr.studies.replay.history import History
 from dlr.studies.replay.measured import MeasuredTemperatures
 from dlr.telemetry.currents import Unmentioned
 from dlr.telemetry.intake import Intake
-from dlr.thermal.arrays import Floats
+from dlr.telemetry.plain_currents import PlainCurrents
+from dlr.thermal.arrays import Bools, Floats
 
 # A held row that is exactly one step old must be lost, as its successor is missing; yet a step must
 # not count as a gap. So the store is read this much after each tick.
 MOMENT_S = 1e-6
 MAX_TICK_S = 3600.0
+MIN_CURRENTS_AT_ONCE = 12
+"""Fewer at one time are quicker to take one by one."""
 
 Aged = TypeVar("Aged", Station, Line)
 
@@ -40,6 +44,9 @@ class Moment(NamedTuple):
     measured: list[tuple[int, float]]
     """Conductor temperatures of this time: the section's number, and the value or `FAILED`."""
     readings: Readings
+
+    def of_lines(self, lines: slice) -> "Moment":
+        return self._replace(readings=self.readings.of_lines(lines))
 
 
 class Taken(NamedTuple):
@@ -58,6 +65,7 @@ class Feed:
         stations = list(map(self._aged, settings.stations, history.stations))
         lines = list(map(self._aged, settings.lines, history.lines))
         self.intake = Intake(settings.model_copy(update={"stations": stations, "lines": lines}))
+        self._plain = PlainCurrents(self.intake, settings.telemetry)
         self._latest_wind_ms = np.full(len(stations), np.nan)
         sections = ((line.id, each) for line in settings.lines for each in line.sections)
         self._sensors = {
@@ -75,47 +83,61 @@ class Feed:
         self._hourly_from_s = max([MAX_TICK_S, *([] if history.holds_rows else steps_s)])
 
     def moments(self) -> Iterator[Moment]:
-        history, rows = self._history, self._history.archive.rows()
-        if self._measured:
-            # The sections are numbered on from the stations and the lines.
-            first = len(history.stations) + len(history.lines)
-            own = (
-                (at_s, first + number, value) for at_s, number, value in self._measured.readings()
-            )
-            rows = merge(rows, own, key=itemgetter(0))
+        measured = self._measured.readings() if self._measured else ()
+        rows = merge(self._history.archive.by_time(), measured, key=itemgetter(0))
         last = None
         for time_s, of_time in groupby(rows, itemgetter(0)):
             if last:
                 yield from self._between(last, time_s)
             last = self._take(time_s, of_time)
         if last:
-            yield from self._between(last, history.end_s)
+            yield from self._between(last, self._history.end_s)
+        self._plain.release(np.arange(len(self._history.lines)))
 
     def _take(self, time_s: float, rows: Iterable[Sequence[Any]]) -> Taken:
-        """Hands the rows of one time to the intake."""
-        intake, stations, lines = self.intake, len(self._history.stations), len(self._history.lines)
-        has_weather, measured = False, []
-        for row in rows:
-            series, last_cell = row[1], row[-1]
-            if series < stations:
-                pairs = zip(QUANTITIES, row[2:], strict=True)
-                values = {key: _as_sent(value) for key, value in pairs if value is not None}
-                if values.get(WIND_DIRECTION.name) == NO_DIRECTION:
-                    del values[WIND_DIRECTION.name]
-                    intake.store.weather[series][WIND_DIRECTION.name].lose(time_s)
-                intake.take_recorded_weather(series, time_s, values)
-                self._latest_wind_ms[series] = intake.store.weather[series][WIND_SPEED.name].value
-                has_weather = True
-            elif series >= stations + lines:
-                section = series - stations - lines
-                measured.append((section, last_cell))
+        """Hands the intake what one time has: the archive's entries, and measured temperatures."""
+        wind_ms, measured = None, []
+        for _, *row in rows:
+            if isinstance(entries := row[0], Entries):
+                is_weather = entries.series < len(self._history.stations)
+                for index in is_weather.nonzero()[0].tolist():
+                    self._take_weather(time_s, int(entries.series[index]), entries.values[index])
+                if is_weather.any():
+                    wind_ms = self._latest_wind_ms.copy()
+                if not is_weather.all():
+                    self._take_currents(time_s, entries, ~is_weather)
+            else:
+                section, value_c = row
+                measured.append((section, value_c))
                 if ids := self._sensors.get(section):
-                    intake.take_recorded_conductor(*ids, time_s, _as_sent(last_cell))
-            elif last_cell is not None:
-                intake.take_recorded_current(
-                    series - stations, time_s, _as_sent(phases_of(last_cell))
-                )
-        return Taken(time_s, self._latest_wind_ms.copy() if has_weather else None, measured)
+                    self.intake.take_recorded_conductor(*ids, time_s, _as_sent(value_c))
+        return Taken(time_s, wind_ms, measured)
+
+    def _take_weather(self, time_s: float, station: int, row: Floats) -> None:
+        sensors = self.intake.store.weather[station]
+        pairs = zip(WEATHER_QUANTITIES, row.tolist(), strict=False)
+        values = {key: _as_sent(value) for key, value in pairs if not math.isnan(value)}
+        if values.get(WIND_DIRECTION.name) == NO_DIRECTION:
+            del values[WIND_DIRECTION.name]
+            sensors[WIND_DIRECTION.name].lose(time_s)
+        self.intake.take_recorded_weather(station, time_s, values)
+        self._latest_wind_ms[station] = sensors[WIND_SPEED.name].value
+
+    def _take_currents(self, time_s: float, entries: Entries, are_currents: Bools) -> None:
+        """The plain ones at once, and the others as the service takes a message."""
+        has_value = (entries.phases > 0) | ~np.isnan(entries.values[:, 0])
+        entries = entries[np.flatnonzero(are_currents & has_value)]
+        lines = entries.series - len(self._history.stations)
+        if are_many := lines.size >= MIN_CURRENTS_AT_ONCE:
+            odd = np.flatnonzero(~self._plain.take(time_s, lines, entries.phases, entries.values))
+            entries, lines = entries[odd], lines[odd]
+        self._plain.release(lines)
+        rows = zip(lines.tolist(), entries.phases.tolist(), entries.values.tolist(), strict=True)
+        for line, phases, values_a in rows:
+            current_a = values_a[:phases] if phases else values_a[0]
+            self.intake.take_recorded_current(line, time_s, _as_sent(current_a))
+        if are_many:
+            self._plain.adopt(lines, time_s)
 
     def _between(self, taken: Taken, end_s: float) -> Iterator[Moment]:
         """The recorded tick; then one as its readings expire, and one every hour."""
@@ -126,6 +148,7 @@ class Feed:
         for next_s in merge(first_s, takewhile(lambda each: each < length_s, hourly_s), [length_s]):
             if next_s > offset_s:
                 time_s, duration_s = start_s + offset_s, next_s - offset_s
+                self._plain.release_expired(time_s + MOMENT_S)
                 readings = self.intake.store.take_readings(time_s + MOMENT_S)
                 yield Moment(time_s, duration_s, not offset_s, wind_ms, measured, readings)
                 offset_s, wind_ms, measured = next_s, None, []

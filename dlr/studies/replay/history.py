@@ -4,123 +4,25 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, zip_longest
+from itertools import compress
 from typing import Literal
 
+import numpy as np
+
 from dlr.base.errors import Fault, InputError, suggestion
+from dlr.base.quantities import CURRENT, WEATHER_QUANTITIES
 from dlr.base.times import iso_time
 from dlr.io.history import HistoryFile
-from dlr.io.history.records import FAILED, NO_DIRECTION, Values
+from dlr.io.history.records import FAILED, RecordBlock, in_batches
 from dlr.settings import Settings
-from dlr.studies.replay.archive import Archive, Entry, phases_of
+from dlr.studies.replay.archive import Archive, Entries
+from dlr.studies.replay.coverage import MAX_STEP_S, Coverage, CoverageSurvey
+from dlr.thermal.arrays import Floats, Indices, floats
 
-MAX_STEP_S = 3 * 3600.0
-"""The longest regular step, that of synoptic records. Longer intervals count as gaps."""
-GAP_FROM_STEPS = 1.5
 ALL_SERIES = "*"
 FLAGS = {"station": "--weather", "line": "--current"}
 MAX_UNKNOWN_IDS = 1000
-ROWS_PER_REPORT = 10_000
-
-
-@dataclass
-class Coverage:
-    """How often a station or line was recorded, and where its record has gaps."""
-
-    kind: Literal["station", "line"]
-    id: str
-    max_age_s: float
-    rows: int = 0
-    repeats: int = 0
-    """The number of rows that have the time of an earlier row, and a quantity or phase of it."""
-    conflicts: int = 0
-    """The number of repeated rows that give a quantity a different value."""
-    first_s: float = math.nan
-    last_s: float = math.nan
-    longest_s: float = 0.0
-    longest_from_s: float = math.nan
-    intervals_s: Counter[float] = field(default_factory=Counter)
-    step_s: float = math.nan
-    """The median interval between rows; NaN with fewer than two intervals."""
-    expired_intervals: int = 0
-    """How many intervals hold a row of another series after this reading has expired."""
-
-    @property
-    def sparse(self) -> bool:
-        """Whether the rows are regular, but further apart than `max_age_s`."""
-        return self.max_age_s < self.step_s <= MAX_STEP_S
-
-    @property
-    def lost_between_rows(self) -> bool:
-        """Whether the readings expire in at least half of the intervals, not only in gaps."""
-        return self.sparse and 2 * self.expired_intervals >= self.intervals_s.total()
-
-    @property
-    def reach_s(self) -> float:
-        """The time after a row at which a gap begins."""
-        return self.step_s if self.sparse else self.max_age_s
-
-    def gaps_s(self, start_s: float, end_s: float) -> Counter[float]:
-        """How often each length of silence occurs, from `start_s` to `end_s`."""
-        if not self.rows:
-            return Counter([end_s - start_s])
-        silences_s = self.intervals_s + Counter([self.first_s - start_s, end_s - self.last_s])
-        regular_s = GAP_FROM_STEPS * self.step_s if self.step_s <= MAX_STEP_S else 0.0
-        least_s = max(self.max_age_s, regular_s)
-        return Counter({each: count for each, count in silences_s.items() if each > least_s})
-
-    def longest_silence(self, start_s: float, end_s: float) -> tuple[float, float]:
-        """The length and the start of the longest time without a row."""
-        if not self.rows:
-            return end_s - start_s, start_s
-        ends = (self.first_s - start_s, start_s), (end_s - self.last_s, self.last_s)
-        return max(*ends, (self.longest_s, self.longest_from_s), key=lambda each: each[0])
-
-
-def _measure_coverage(archive: Archive, series: list[Coverage]) -> None:
-    """Fills in the coverage of each series from the sorted readings."""
-    latest: dict[int, Sequence[float | None]] = {}
-    tick_s = last_tick_s = math.nan
-    for row in archive.rows():
-        time_s, number, values = row[0], row[1], row[2:]
-        if time_s != tick_s:
-            last_tick_s, tick_s = tick_s, time_s
-        each = series[number]
-        interval_s = time_s - each.last_s
-        if not each.rows:
-            each.first_s = time_s
-        elif not interval_s:
-            pairs = list(zip_longest(_spread(latest[number]), _spread(values)))
-            shared = [pair for pair in pairs if None not in pair]
-            each.repeats += bool(shared)
-            each.conflicts += any(old != new for old, new in shared)
-            values = tuple(old if new is None else new for old, new in pairs)
-        else:
-            # Rounded, so that a jittery clock cannot make every interval a key of its own.
-            each.intervals_s[round(interval_s) if interval_s >= 1 else round(interval_s, 2)] += 1
-            if last_tick_s - each.last_s > each.max_age_s:
-                each.expired_intervals += 1
-            if interval_s > each.longest_s:
-                each.longest_s, each.longest_from_s = interval_s, each.last_s
-        each.rows, each.last_s, latest[number] = each.rows + 1, time_s, values
-    for each in series:
-        each.step_s = _median_s(each.intervals_s)
-
-
-def _spread(values: Sequence[float | None]) -> Sequence[float | None]:
-    """A row's values with each phase of its current, which comes last, in a place of its own."""
-    if values[-1] is None or not isinstance(phases := phases_of(values[-1]), list):
-        return values
-    return [*values[:-1], *(None if math.isnan(each) else each for each in phases)]
-
-
-def _median_s(intervals_s: Counter[float]) -> float:
-    total = intervals_s.total()
-    if total < 2:
-        return math.nan
-    lengths_s = sorted(intervals_s)
-    counts = accumulate(intervals_s[each] for each in lengths_s)
-    return next(each for each, count in zip(lengths_s, counts, strict=True) if 2 * count >= total)
+ROWS_AT_ONCE = 1000
 
 
 @dataclass
@@ -140,11 +42,18 @@ class Input:
     """How many rows have each quantity, with all its phases."""
     has_readings: bool = False
 
-    def count(self, values: Values) -> None:
-        for quantity, value in values.items():
-            if value not in (FAILED, NO_DIRECTION):
-                self.has_readings = True
-                self.values[quantity] += not (isinstance(value, list) and FAILED in value)
+    @property
+    def quantities(self) -> Sequence[str]:
+        """All that a file of its kind can have."""
+        return WEATHER_QUANTITIES if self.kind == "station" else [CURRENT.name]
+
+    def count(self, phases: Indices, values: Floats) -> None:
+        """Both are as in `RecordBlock`."""
+        is_read = np.isfinite(values[:, : len(self.quantities)])
+        if (is_list := phases > 0).any():
+            is_read[is_list, 0] = (values[is_list] != FAILED).all(axis=1)
+        self.has_readings |= bool(is_list.any() or is_read.any())
+        self.values.update(dict(zip(self.quantities, is_read.sum(axis=0).tolist(), strict=True)))
 
 
 class History:
@@ -165,11 +74,16 @@ class History:
         self.has_currents = any(each.kind == "line" for each in inputs)
         try:
             self._read(on_rows)
-            _measure_coverage(self.archive, self.stations + self.lines)
+            survey = CoverageSurvey(self.stations + self.lines, len(self.stations))
+            for stretch in self.archive.stretches():
+                survey.add(stretch)
+            survey.finish()
             self._require_overlap()
         except BaseException:
             self.close()
             raise
+        self.weather_times = survey.weather_times
+        """At how many distinct times a station has a row."""
         self.recorded = [each for each in self.stations + self.lines if each.rows]
         steps_s = [each.step_s for each in self.recorded if each.step_s <= MAX_STEP_S]
         self.start_s, self.last_s = _span_s(self.recorded)
@@ -184,34 +98,34 @@ class History:
         faults: list[Fault] = []
         for each in self.inputs:
             try:
-                self.archive.add(self._entries(each, on_rows))
+                for entries in self._entries(each, on_rows):
+                    self.archive.add(entries)
+                self.archive.flush()
             except InputError as error:
                 faults += error.faults
         if faults:
             raise InputError(*faults)
 
-    def _entries(self, source: Input, on_rows: Callable[[int], None]) -> Iterator[Entry]:
+    def _entries(self, source: Input, on_rows: Callable[[int], None]) -> Iterator[Entries]:
         series, first = self.stations, 0
         if source.kind == "line":
             series, first = self.lines, len(self.stations)
         numbers = {each.id: number for number, each in enumerate(series, first)}
         series_by_id = _series_by_id(source, numbers)
         latest_s: dict[str | None, float] = {}
-        for time_s, owner, values in source.file.records:
-            source.rows += 1
-            if not source.rows % ROWS_PER_REPORT:
-                on_rows(sum(each.rows for each in self.inputs))
-            if owner not in series_by_id and not _adopt(source, owner, series_by_id):
-                if owner in source.unknown_ids or len(source.unknown_ids) < MAX_UNKNOWN_IDS:
-                    source.unknown_ids[str(owner)] += 1
+        for batch in in_batches(source.file.records, ROWS_AT_ONCE):
+            block = RecordBlock.of(batch, source.quantities) if isinstance(batch, list) else batch
+            source.rows += block.times_s.size
+            on_rows(sum(each.rows for each in self.inputs))
+            if not (block := _of_known_ids(source, block, series_by_id)).owners:
                 continue
-            if time_s < latest_s.get(owner, -math.inf):
-                source.unsorted += 1
-            else:
-                latest_s[owner] = time_s
-            source.count(values)
-            for number in series_by_id[owner]:
-                yield time_s, number, values
+            source.unsorted += _count_unsorted(block, latest_s)
+            source.count(block.phases, block.values)
+            # There is one round, unless the file is given to all series.
+            for of_owners in np.array([series_by_id[owner] for owner in block.owners]).T:
+                yield Entries(
+                    block.times_s, of_owners[block.owner_numbers], block.phases, block.values
+                )
         source.series = {number for owner in latest_s for number in series_by_id[owner]}
         if not source.has_readings:
             raise InputError(Fault("", _why_empty(source, list(numbers)), source.file.name))
@@ -247,6 +161,40 @@ def _series_by_id(source: Input, numbers: dict[str, int]) -> dict[str | None, li
     else:
         problem = f"is given to {owner!r}, expected a configured {kind}{suggestion(owner, numbers)}"
     raise InputError(Fault("", problem, source.file.name))
+
+
+def _of_known_ids(
+    source: Input, block: RecordBlock, series_by_id: dict[str | None, list[int]]
+) -> RecordBlock:
+    """The block without the rows of other ids, which are counted."""
+    is_known = np.array(
+        [id_ in series_by_id or _adopt(source, id_, series_by_id) for id_ in block.owners]
+    )
+    if is_known.all():
+        return block
+    counts = np.bincount(block.owner_numbers).tolist()
+    for id_, count in compress(zip(block.owners, counts, strict=True), ~is_known):
+        if id_ in source.unknown_ids or len(source.unknown_ids) < MAX_UNKNOWN_IDS:
+            source.unknown_ids[str(id_)] += count
+    rows = is_known[block.owner_numbers]
+    numbers = (is_known.cumsum() - 1)[block.owner_numbers[rows]]
+    owners = list(compress(block.owners, is_known))
+    return RecordBlock(block.times_s[rows], owners, numbers, block.phases[rows], block.values[rows])
+
+
+def _count_unsorted(block: RecordBlock, latest_s: dict[str | None, float]) -> int:
+    """How many rows are earlier than one above with their id. It keeps `latest_s` up to date."""
+    times_s, numbers = block.times_s, block.owner_numbers
+    own_latest_s = floats([latest_s.get(id_, -math.inf) for id_ in block.owners])
+    is_unsorted = times_s < own_latest_s[numbers]
+    if (times_s[1:] < times_s[:-1]).any():
+        # With the ids one after another, these keys rise unless a row is out of order.
+        order = np.argsort(numbers, kind="stable")
+        keys = (numbers * times_s.size + np.unique(times_s, return_inverse=True)[1])[order]
+        is_unsorted[order] |= keys < np.maximum.accumulate(keys)
+    np.maximum.at(own_latest_s, numbers, times_s)
+    latest_s.update(zip(block.owners, own_latest_s.tolist(), strict=True))
+    return int(is_unsorted.sum())
 
 
 def _adopt(source: Input, id_: str | None, series_by_id: dict[str | None, list[int]]) -> bool:

@@ -39,7 +39,6 @@ class ReplayOptions:
 
 class LinePartition:
     def __init__(self, options: ReplayOptions, lines: slice) -> None:
-        self._lines = lines
         self._fleet = fleet = Fleet(options.settings, options.settings.lines[lines])
         self._state, self._batches = State.initial(fleet), 0
         # With no file of their readings, every conductor sensor would seem lost.
@@ -60,7 +59,10 @@ class LinePartition:
             self._encoders[SECTIONS_FILE] = CsvEncoder(tags)
 
     def advance(self, number: int, batch: Sequence[Moment]) -> EncodedBatch:
-        """Rates the next batch. Its number, from 0, reveals a partition that Dask restarted."""
+        """Rates the next batch, which has the readings of these lines alone.
+
+        Its number, from 0, reveals a partition that Dask restarted.
+        """
         if number != self._batches:
             raise RuntimeError(f"got batch {number}, expected {self._batches}")
         self._batches += 1
@@ -75,8 +77,7 @@ class LinePartition:
         )
 
     def _rate(self, moments: Sequence[Moment], output: EncodedBatch) -> None:
-        times_s, durations_s, recorded, winds_ms, measured, of_all = zip(*moments, strict=True)
-        readings = [each.of_lines(self._lines) for each in of_all]
+        times_s, durations_s, recorded, winds_ms, measured, readings = zip(*moments, strict=True)
         block, self._state = ticks(self._fleet, times_s, readings, self._state)
         # Lost weather cannot be read from `quality`, which a lost current lowers too.
         weather_lost = block.lines.missing & WEATHER_FLAGS > 0

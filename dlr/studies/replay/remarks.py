@@ -12,7 +12,8 @@ from dlr.settings.grid import Section
 from dlr.settings.warnings import THIN_AIR_FROM_M, thin_air_warnings
 from dlr.studies.replay.backtest import OVERHEATED_FROM_K
 from dlr.studies.replay.comparison import SectionErrors
-from dlr.studies.replay.history import Coverage, History, Input
+from dlr.studies.replay.coverage import Coverage
+from dlr.studies.replay.history import History, Input
 from dlr.studies.replay.measured import MeasuredTemperatures
 from dlr.studies.replay.statistics import LineSummary
 from dlr.studies.replay.wording import Wording
