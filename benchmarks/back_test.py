@@ -1,6 +1,6 @@
 """Times `dlr replay` on invented gusty weather, and the part of it that the back-test takes.
 
-python benchmarks/back_test.py [CASE ...]
+python -m benchmarks.back_test [CASE ...]
 """
 
 import sys
@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import yaml
 
+from benchmarks.replay import write_configuration
 from dlr.cli.main import main as dlr_main
 from dlr.studies.replay.backtest import BackTest
 
@@ -48,18 +48,7 @@ def timed(method):
 
 def write_inputs(case: Case) -> None:
     random = np.random.default_rng(0)
-    section = {"conductor": "AC 240/32", "stations": ["mast"], "latitude": 50, "longitude": 10}
-    lines = [
-        {
-            "id": f"L{number}",
-            "sections": [
-                section | {"id": f"s{each}", "azimuth_deg": int(random.integers(180))}
-                for each in range(case.sections_each)
-            ],
-        }
-        for number in range(case.lines)
-    ]
-    Path("dlr.yaml").write_text(yaml.safe_dump({"stations": [{"id": "mast"}], "lines": lines}))
+    write_configuration(Path(), case.lines, case.sections_each, random)
     seconds = np.arange(0, 86_400 * case.days, case.step_s)
     day = -np.cos(2 * np.pi * seconds / 86_400)
     weather = {

@@ -1,8 +1,9 @@
 """Times the real `dlr replay` on an invented hourly year, and compares its memory on longer ones.
 
-    python benchmarks/replay.py [CASE ...]
+    python -m benchmarks.replay [CASE ...]
 
 It judges by processor time, which a busy machine changes less than the clock's.
+Only a case on Dask is judged by the clock, and its memory is that of its largest process.
 """
 
 import os
@@ -37,25 +38,33 @@ CASES = {
     "100x10-currents": Case(100, 10, 60, currents=True, flags=FLEET),
     "1000x1": Case(1000, 1, 60, flags=FLEET),
     "1000x1-currents": Case(1000, 1, 60, currents=True, flags=FLEET),
+    "1000x1-currents-dask": Case(1000, 1, 60, currents=True, flags=(*FLEET, "--workers", "2")),
     "line-10-years": Case(1, 1, None, years=10),
 }
 
 
-def write_inputs(case: Case, folder: Path) -> list[str]:
-    """Returns the flags that name them. The weather's rows are shuffled."""
-    random = np.random.default_rng(0)
+def write_configuration(
+    folder: Path, line_count: int, sections_each: int, random: np.random.Generator
+) -> None:
+    """`dlr.yaml`, with one station for all lines."""
     section = {"conductor": "AC 240/32", "stations": ["mast"], "latitude": 50, "longitude": 10}
     lines = [
         {
             "id": f"L{number}",
             "sections": [
                 section | {"id": f"s{each}", "azimuth_deg": int(random.integers(180))}
-                for each in range(case.sections_each)
+                for each in range(sections_each)
             ],
         }
-        for number in range(case.lines)
+        for number in range(line_count)
     ]
     (folder / "dlr.yaml").write_text(yaml.safe_dump({"stations": [{"id": "mast"}], "lines": lines}))
+
+
+def write_inputs(case: Case, folder: Path) -> list[str]:
+    """Returns the flags that name them. The weather's rows are shuffled."""
+    random = np.random.default_rng(0)
+    write_configuration(folder, case.lines, case.sections_each, random)
     hours = np.arange(case.years * YEAR_HOURS)
     day, season = np.cos(2 * np.pi * (hours - 12) / 24), -np.cos(2 * np.pi * hours / YEAR_HOURS)
     weather = {
@@ -95,13 +104,14 @@ def main() -> None:
     names = sys.argv[1:] or list(CASES)
     if not CASES.keys() >= set(names):
         sys.exit(f"the cases are {', '.join(CASES)}")
-    print(f"{'case':16} {'clock, s':>9} {'CPU, s':>7} {'of target':>10} {'peak, MiB':>10}")
+    print(f"{'case':20} {'clock, s':>9} {'CPU, s':>7} {'of target':>10} {'peak, MiB':>10}")
     peaks_mib = {}
     for name in names:
         case = CASES[name]
         clock_s, processor_s, peaks_mib[name] = measure(case)
-        share = f"{processor_s / case.target_s:.2f}" if case.target_s else ""
-        row = f"{name:16} {clock_s:9.1f} {processor_s:7.1f} {share:>10} {peaks_mib[name]:10.0f}"
+        judged_s = clock_s if "--workers" in case.flags else processor_s
+        share = f"{judged_s / case.target_s:.2f}" if case.target_s else ""
+        row = f"{name:20} {clock_s:9.1f} {processor_s:7.1f} {share:>10} {peaks_mib[name]:10.0f}"
         print(row, flush=True)
     if {"line", "line-10-years"} <= peaks_mib.keys():
         print(f"Memory, 10 years over 1: {peaks_mib['line-10-years'] / peaks_mib['line']:.2f}")
