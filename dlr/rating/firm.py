@@ -22,7 +22,7 @@ from dlr.thermal import solvers
 from dlr.thermal.arrays import Floats, floats
 from dlr.thermal.method import Span, Weather
 from dlr.thermal.methods import method_named
-from dlr.thermal.methods.sto import CALM_BELOW_MS, CALM_MS
+from dlr.thermal.methods.sto import CALM_BELOW_MS, CALM_MS, Sto
 from dlr.thermal.sun import Sun, beam_wm2
 
 WARMING_IN_AN_HOUR_K = 3.0
@@ -162,7 +162,8 @@ class WorstCase:
         flux_wm2, wind_ms = beam_wm2(sun), np.empty(len(self._fleet.sections.ids))
         for group in wires.groups:
             rows = group.rows
-            own_wm2 = group.method.sky_flux_wm2(sun.take(rows), group.options)
-            flux_wm2[:, rows] = np.maximum(flux_wm2[:, rows], own_wm2)
             wind_ms[rows] = group.method.least_cooling_wind_ms
+            if group.method is not Sto:  # whose own sky is that one, or a dimmer one
+                own_wm2 = group.method.sky_flux_wm2(sun.take(rows), group.options)
+                flux_wm2[:, rows] = np.maximum(flux_wm2[:, rows], own_wm2)
         return Weather(self._air_c, wind_ms, floats(0.0), flux_wm2, self._now.pressure_hpa)
