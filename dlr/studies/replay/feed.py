@@ -148,10 +148,18 @@ class Feed:
         for next_s in merge(first_s, takewhile(lambda each: each < length_s, hourly_s), [length_s]):
             if next_s > offset_s:
                 time_s, duration_s = start_s + offset_s, next_s - offset_s
-                self._plain.release_expired(time_s + MOMENT_S)
-                readings = self.intake.store.take_readings(time_s + MOMENT_S)
+                readings = self._readings(time_s)
                 yield Moment(time_s, duration_s, not offset_s, wind_ms, measured, readings)
                 offset_s, wind_ms, measured = next_s, None, []
+
+    def _readings(self, time_s: float) -> Readings:
+        self._plain.release_expired(time_s + MOMENT_S)
+        readings = self.intake.store.take_readings(time_s + MOMENT_S)
+        # After each sparse row, the tick would make up for the moment by which the last was late.
+        lines = readings.lines
+        is_that_moment = lines.overlooked_s < 2 * MOMENT_S
+        lines.overlooked_s[is_that_moment] = lines.overlooked_a2s[is_that_moment] = 0.0
+        return readings
 
     def _aged(self, configured: Aged, coverage: Coverage) -> Aged:
         held = self._history.holds_rows and coverage.sparse
