@@ -5,8 +5,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
-from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.client import Client, MQTTMessageInfo
+from paho.mqtt.enums import CallbackAPIVersion, MessageType, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
@@ -89,6 +89,18 @@ class PingingClient(Client):
     @property
     def unanswered(self) -> int:
         return len(self._out_messages)
+
+    def publish_retained(self, messages: Sequence[tuple[str, bytes]]) -> None:
+        """With QoS 0 and in one write, which costs a fraction of a `publish` for each."""
+        packets, properties = bytearray(), b"\0" if self.speaks_mqtt5 else b""
+        for topic, payload in messages:
+            name = topic.encode()
+            body = b"".join([len(name).to_bytes(2), name, properties, payload])
+            packets.append(PUBLISH_QOS_0 | RETAIN_FLAG)
+            self._pack_remaining_length(packets, len(body))
+            packets += body
+        if packets:
+            self._packet_queue(MessageType.PUBLISH, bytes(packets), 0, 0, MQTTMessageInfo(0))
 
     def max_wait_s(self) -> float:
         """The longest that the message now being read can have waited since the broker got it."""

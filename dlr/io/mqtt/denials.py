@@ -20,6 +20,7 @@ ROUND_S = 30.0
 """A rating's topic is sampled no more often than this."""
 MAX_SAMPLED = 100
 """In one tick, since an acknowledgement costs several times what a rating does."""
+RATINGS_PER_WRITE = 100
 MAX_DENIED_RATINGS = 5
 """With so few to try again, a mended access list shows at the next tick."""
 
@@ -130,6 +131,7 @@ class Sampler:
         sampled.difference_update(surplus)
         left = MAX_SAMPLED if client.speaks_mqtt5 and len(denied) < MAX_DENIED_RATINGS else 0
         is_round_over = True
+        unsampled: list[tuple[str, bytes]] = []
         for topic, payload in messages:
             if not self._is_connected():
                 return
@@ -144,7 +146,14 @@ class Sampler:
                     qos, left = 1, left - 1
                 else:
                     is_round_over = False
-            client.publish(topic, payload, qos=qos, retain=True)
+            if qos:
+                client.publish(topic, payload, qos=qos, retain=True)
+            else:
+                unsampled.append((topic, payload))
+            if len(unsampled) == RATINGS_PER_WRITE:
+                client.publish_retained(unsampled)
+                unsampled = []
+        client.publish_retained(unsampled)
         self._denials.forget(to_retry)  # of lines that are no longer configured
         if is_round_over and time.monotonic() - self._round_began_s >= ROUND_S:
             self._sampled, self._round_began_s = set(), time.monotonic()

@@ -70,6 +70,7 @@ def test_a_large_tick_arrives_whole_with_few_acknowledgements(broker, service):
     tick(service, 900)
     wait_until(lambda: len(seen.messages) == 900)
     assert {each.topic for each in seen.messages} == {f"dlr/rating/L{n}" for n in range(900)}
+    assert list(broker.retained("dlr/rating/+").values()) == [b"{}"] * 900
     assert 0 < sum(each.qos for each in seen.messages) <= denials.MAX_SAMPLED
 
 

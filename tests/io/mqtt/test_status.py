@@ -52,6 +52,8 @@ def test_a_broker_without_mqtt_5_gets_the_status_repeated(mosquitto, monkeypatch
     ):
         link.start()
         wait_until(lambda: payloads(seen)[:3] == [b"online"] * 3 and heard == [b"412"])
+        link.publish_ratings([("t", b"413" * 100)])
+        wait_until(lambda: heard == [b"412", b"413" * 100])
     wait_until(lambda: payloads(seen)[-1] == b"offline")
     assert [each.levelname for each in caplog.records] == ["INFO"]
     assert "lacks MQTT 5" in caplog.text
