@@ -7,7 +7,6 @@ come in the same run as those of single values.
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cache, partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -188,14 +187,17 @@ def _source_problems(
         for path, source in _entries(*owner, "sources")
         if (topic := _text(source.get("topic")))
     }
-    if not topics:
-        return
     filters = TopicFilters(topics.values())
     prefix = _text(child(data.get("mqtt"), "prefix")) or Mqtt().prefix
-    reserved = chain(
-        (f"{prefix}/rating/{each}" for each in chain(other_ids, _texts(lines, "id"))),
-        (f"{prefix}/forecast/{each}" for each in _texts(stations, "id")),
-    )
+    levels = {level for topic in topics.values() for level in topic.split("/")}
+
+    def worth_trying(ids: list[str]) -> list[str]:
+        """A topic either names an id or matches them all, and a large fleet is slow to match."""
+        return [each for each in ids if each in levels] + ids[-1:]
+
+    line_ids = [*other_ids, *_texts(lines, "id")]
+    reserved = [f"{prefix}/rating/{each}" for each in worth_trying(line_ids)]
+    reserved += [f"{prefix}/forecast/{each}" for each in worth_trying(_texts(stations, "id"))]
     clashes = {topic: own for own in reserved for topic in filters.matching(own)}
     for path, topic in topics.items():
         if topic in clashes:
