@@ -298,7 +298,10 @@ class Fleet:
         self, worst: np.ufunc, of_sections: NDArray[Any], of_equipment: NDArray[Any] | None = None
     ) -> NDArray[Any]:
         """The worst value in each line, where `worst` is a function such as `np.minimum`."""
-        result = worst.reduceat(of_sections, self.lines.first_section, axis=-1)
+        if of_sections.shape[-1] == len(self.lines.ids):  # one each, where `reduceat` is slow
+            result = of_sections.copy()
+        else:
+            result = worst.reduceat(of_sections, self.lines.first_section, axis=-1)
         if of_equipment is not None and self.equipment.labels:
             lines = self.equipment.equipped_lines
             of_lines = worst.reduceat(of_equipment, self.equipment.first_piece, axis=-1)
