@@ -1,12 +1,18 @@
+import gc
 import time
+import weakref
 from collections import Counter
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
+from dlr.service.daemon import Service
 from dlr.service.shard import Shard
+from dlr.settings import settings_from
 from tests.support.daemon import Daemon, wait_for_message
-from tests.support.grids import line, section
+from tests.support.grids import grid, line, section
+from tests.support.servers import free_port
 from tests.support.waiting import wait_until
 
 LINE_IDS = [f"L{number}" for number in range(3000)]
@@ -95,3 +101,15 @@ def test_a_shard_takes_its_own_forecasts(mosquitto, tmp_path):
             "dlr/forecast/north", [{"time": time.time() + 60, "air_temperature_c": 3}]
         )
         wait_until((tmp_path / "state" / f"shard-{owner}" / "forecasts.npz").exists)
+
+
+def test_a_reload_frees_the_old_configuration(tmp_path):
+    keys = grid(mqtt={"enabled": False}, http={"listen": f"127.0.0.1:{free_port()}"})
+    load = partial(settings_from, keys, tmp_path)
+    with Service(load(), Shard(0, 1), scheduled=False) as service:
+        old_line = weakref.ref(service.settings.lines[0])
+        service.run_tick(int(time.time()))
+        service.reload(load)
+        service.run_tick(int(time.time()) + 1)
+        gc.collect()
+        assert old_line() is None
