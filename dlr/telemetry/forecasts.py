@@ -129,7 +129,8 @@ class ForecastStore:
         self.row_of = {station_id: row for row, station_id in enumerate(station_ids)}
         self.revision = 0
         """Rises with every change; 0 while no forecast has ever come."""
-        self._slots = np.full((len(COLUMNS), len(station_ids), MAX_LEAD_HOURS), np.nan)
+        # Read-only and of no size until a forecast comes: the slots take 15 kB a station.
+        self._slots = np.broadcast_to(np.nan, (len(COLUMNS), len(station_ids), MAX_LEAD_HOURS))
         self._checksums = np.full((len(station_ids), REMEMBERED_MESSAGES), np.nan)
         self._lock = threading.Lock()
 
@@ -151,6 +152,7 @@ class ForecastStore:
             seen = self._checksums[station]
             if retained and checksum in seen:
                 return  # the broker repeats it at every reconnection, which makes it no younger
+            self._allocate()
             slots = np.array(hours) % MAX_LEAD_HOURS
             held_hour, held_issued_s = self._slots[:2, station, slots]
             newer = (held_hour != hours) | (held_issued_s <= issued_s) | (not retained)
@@ -218,6 +220,10 @@ class ForecastStore:
         with self._lock:
             return floats(np.fmax.reduce(self._slots[1], axis=1))
 
+    def _allocate(self) -> None:
+        if not self._slots.flags.writeable:
+            self._slots = self._slots.copy()
+
     def _drop_cooler_between(self, station: int, news: Floats) -> None:
         """Lest an older entry break up the hours that a newer forecast spans."""
         hour, issued_s, air_c = self._slots[:3, station]
@@ -233,7 +239,8 @@ class ForecastStore:
 
     def shift_clock(self, step_s: float) -> None:
         with self._lock:
-            self._slots[1] += step_s
+            if self._slots.flags.writeable:
+                self._slots[1] += step_s
 
     def memory(self) -> tuple[list[str], dict[str, NDArray[Any]]]:
         """The stations that have a forecast, and their arrays."""
@@ -247,10 +254,14 @@ class ForecastStore:
         """Take over what `memory` gave, for the stations that are still configured."""
         kept = [old for old, station_id in enumerate(station_ids) if station_id in self.row_of]
         rows = [self.row_of[station_ids[old]] for old in kept]
+        if not kept:
+            return
         with self._lock:
-            self._slots[:, rows] = floats([arrays[column][kept] for column in COLUMNS])
+            self._allocate()
+            for slots, column in zip(self._slots, COLUMNS, strict=True):
+                slots[rows] = arrays[column][kept]
             self._checksums[rows] = arrays["checksums"][kept]
-            self.revision += bool(kept)
+            self.revision += 1
 
 
 def _bridged(entries: Floats) -> Floats:
