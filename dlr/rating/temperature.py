@@ -19,8 +19,10 @@ from dlr.thermal import solvers
 from dlr.thermal.arrays import Bools, Floats, floats, known_or
 from dlr.thermal.method import Method, Weather
 
-ENTRIES_PER_RUN = 1024
+ENTRIES_PER_RUN = 4096
 """Sections times ticks that are solved at once. Fewer cost more in calls, and more in rounds."""
+MIN_RUN_TICKS = 16
+"""A shorter run would take about as many rounds as it has ticks, so those are solved one by one."""
 
 
 class ConductorHeat(NamedTuple):
@@ -92,7 +94,9 @@ def _temperatures_c(
     `borrowed` is as in `SectionState`, and `least_c` is what sensors have shown, or NaN.
     """
     first_own = first(~np.isnan(load.load_a)) & (borrowed > 0)
-    result_c, length = np.empty(first_own.shape), max(1, ENTRIES_PER_RUN // max(before_c.size, 1))
+    result_c = np.empty(first_own.shape)
+    if (length := ENTRIES_PER_RUN // max(before_c.size, 1)) < MIN_RUN_TICKS:
+        length = 1
     for start in range(0, len(result_c), length):
         run = slice(start, start + length)
         result_c[run] = _run_c(

@@ -34,7 +34,8 @@ SEPARATORS = ",;\t|"
 # Keeps a file without line ends from being taken into memory whole.
 MAX_LINE_CHARACTERS = 1 << 20
 """Characters in one line of a CSV file."""
-BLOCK_CHARACTERS = 1 << 19
+BLOCK_CHARACTERS = 1 << 17
+"""A longer block's cells do not fit the processor's cache."""
 ENCODING_ADVICE = "set --encoding (such as windows-1251 or windows-1252), or save it as UTF-8"
 
 Read = TypeVar("Read")

@@ -19,6 +19,11 @@ from dlr.studies.replay.statistics import LineSummary
 
 CONNECTION_TIMEOUT_S = 20
 WORKERS_TIMEOUT_S = 120
+LOCAL_CLUSTER_CONFIG = {
+    # By default a worker hands freed memory back at once, and pays for it again at the next array.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    "distributed.worker.profile.enabled": False,
+}
 
 
 class ReplayExecutor(Protocol):
@@ -103,6 +108,8 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
         raise InputError(Fault(flag, problem)) from None
     logging.getLogger("distributed").setLevel(logging.WARNING)
     with ExitStack() as stack:
+        if not scheduler:
+            stack.enter_context(import_module("dask.config").set(LOCAL_CLUSTER_CONFIG))
         address = scheduler or stack.enter_context(
             distributed.LocalCluster(
                 n_workers=workers,
