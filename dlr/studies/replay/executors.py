@@ -1,11 +1,12 @@
 """Runs a replay's ticks in this process, or split by line among the workers of a Dask cluster."""
 
 import logging
+import pickle
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from itertools import pairwise
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -23,7 +24,10 @@ LOCAL_CLUSTER_CONFIG = {
     # By default a worker hands freed memory back at once, and pays for it again at the next array.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
 }
+
+Item = TypeVar("Item")
 
 
 class ReplayExecutor(Protocol):
@@ -56,7 +60,7 @@ class DaskExecutor:
             self._shares = split_lines(options.settings, len(workers))
             futures = [
                 client.submit(
-                    LinePartition, options, lines, actor=True, pure=False, workers=[worker]
+                    RemotePartition, options, lines, actor=True, pure=False, workers=[worker]
                 )
                 for worker, lines in zip(workers, self._shares, strict=False)
             ]
@@ -69,7 +73,7 @@ class DaskExecutor:
             with _cluster_errors():
                 outputs = [future.result() for future in running]
                 running = [
-                    partition.advance(number, TickBatch(each.of_lines(lines) for each in batch))
+                    partition.advance(number, Packed(each.of_lines(lines) for each in batch))
                     for partition, lines in zip(self._partitions, self._shares, strict=True)
                 ]
             if outputs:
@@ -84,8 +88,16 @@ class DaskExecutor:
             return [summary for future in futures for summary in future.result()]
 
 
-class TickBatch(list[Moment]):
-    """A batch that Dask serialises whole. It would serialise a plain list item by item."""
+class Packed(list[Item]):
+    """A list that travels as one string of bytes. Dask would send each small array by itself."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (pickle.dumps(list(self)),)
+
+
+class RemotePartition(LinePartition):
+    def summaries(self, end_s: float) -> list[LineSummary]:
+        return Packed(super().summaries(end_s))
 
 
 def split_lines(settings: Settings, partitions: int) -> list[slice]:
