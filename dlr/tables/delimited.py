@@ -34,8 +34,7 @@ SEPARATORS = ",;\t|"
 # Keeps a file without line ends from being taken into memory whole.
 MAX_LINE_CHARACTERS = 1 << 20
 """Characters in one line of a CSV file."""
-BLOCK_CHARACTERS = 1 << 17
-"""A longer block's cells do not fit the processor's cache."""
+BLOCK_CHARACTERS = 1 << 19
 ENCODING_ADVICE = "set --encoding (such as windows-1251 or windows-1252), or save it as UTF-8"
 
 Read = TypeVar("Read")
@@ -93,7 +92,7 @@ class DelimitedText(Source):
                 block = block_of(chunk, self.separator, line)
                 if block and (result := read(block)):
                     yield result
-                    line += len(block.columns[0])
+                    line += block.length
                 else:
                     own = list(_lines(StringIO(chunk, newline="")))
                     lines = chain(own, _lines(text))  # a quoted cell may go on below the chunk

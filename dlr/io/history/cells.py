@@ -54,7 +54,7 @@ class ValueReader:
 
     def read_currents(self, block: Block) -> tuple[Indices, Floats]:
         """As `phases` and `values` of a `RecordBlock`. A faulty cell raises a `ValueError`."""
-        values_a = np.full((len(block.columns[0]), self._phase_count), np.nan)
+        values_a = np.full((block.length, self._phase_count), np.nan)
         for column, parse in zip(self._columns, self._remembering, strict=True):
             texts, numbers = block.distinct(column.position)
             distinct_a = np.array([parse(text) if text else math.nan for text in texts])

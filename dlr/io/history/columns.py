@@ -132,7 +132,7 @@ def _block_of_currents(
 ) -> RecordBlock | None:
     """None if any cell needs its row: to be refused with its line, or to be told by the others."""
     owners: Sequence[str | None] = [None]
-    numbers = np.zeros(len(block.columns[0]), dtype=np.intp)
+    numbers = np.zeros(block.length, dtype=np.intp)
     if owner_at is not None:
         texts, numbers = block.distinct(owner_at)
         owners, of_texts = numbered(map(composed, texts))

@@ -58,7 +58,7 @@ class Rows:
         widest = min(width, usual.least_length) if usual else width
 
         def read_fitting(block: Block) -> RecordBlock | None:
-            fits = needed <= len(block.columns) <= widest
+            fits = needed <= block.width <= widest
             return read(block) if read and fits and len(faults) < MAX_FAULTS else None
 
         try:
@@ -166,7 +166,7 @@ class Rows:
 
     def _has_only_rows(self, block: Block) -> bool:
         """Whether it has no header, comment or note."""
-        if block.first_line <= self._below_line or self._time_position >= len(block.columns):
+        if block.first_line <= self._below_line or self._time_position >= block.width:
             return False
         return all(map(_STARTS_AS_TIME.match, block.distinct(self._time_position)[0]))
 

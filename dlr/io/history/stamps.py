@@ -12,7 +12,7 @@ import numpy as np
 from dlr.base.errors import Fault, InputError
 from dlr.io.history.rows import Rows
 from dlr.io.history.zones import stated_zone
-from dlr.tables.blocks import MAX_REMEMBERED_CELLS, Block, numbered
+from dlr.tables.blocks import MAX_REMEMBERED_CELLS, Block
 from dlr.tables.header import normalised
 from dlr.tables.times import EXPECTED, TimeParser, full_year
 from dlr.thermal.arrays import Floats, Indices, floats
@@ -87,14 +87,9 @@ class StampReader:
         if len(self._positions) == 1:
             texts, numbers = block.distinct(self._position)
         else:
-            parts, numbers = numbered(
-                zip(*(block.columns[at] for at in self._positions), strict=True)
-            )
-            texts, cells = [], [""] * len(block.columns)
-            for own in parts:
-                for position, part in zip(self._positions, own, strict=True):
-                    cells[position] = part.strip()
-                texts.append(self._text(cells))
+            rows, numbers = block.distinct_rows(self._positions)
+            columns = [block.cells(position, rows) for position in range(block.width)]
+            texts = [self._text(list(cells)) for cells in zip(*columns, strict=True)]
         return floats(list(map(self._parse_s, texts)))[numbers]
 
     def follow(self, times_s: Floats, series: Sequence[Hashable], numbers: Indices) -> None:
