@@ -92,7 +92,7 @@ spec:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 10
             timeoutSeconds: 5
-          resources:   # for up to 100,000 sections in the configuration
+          resources:   # for up to 100,000 sections on 5,000 lines a shard
             requests: {cpu: "1", memory: 1Gi}
             limits: {cpu: "2", memory: 1536Mi}
           securityContext:
