@@ -36,7 +36,7 @@ def cells(record):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="holds the records that docs/firm.md names")
+    parser.add_argument("folder", type=Path, help="has the records of docs/engineer/firm.md")
     folder = parser.parse_args().folder
     columns = {name: cells(Record.named(name, folder)) for name in RECORDS}
     print(f"{'':<30}" + "".join(f"{name:>20}" for name in columns))

@@ -100,7 +100,7 @@ def test_no_advice_switches_off_the_restart_policy():
 
 
 def test_the_advised_reload_signals_the_service():
-    assert RELOAD in (ROOT / "docs/deployment.md").read_text()
+    assert RELOAD in (ROOT / "docs/administrator/deployment.md").read_text()
     # With no shell or init before it, the service is process 1 of its container.
     assert json.loads(instructions("ENTRYPOINT")[0]) == ["dlr"]
     assert not SERVICES["dlr"].keys() & {"init", "pid", "entrypoint"}

@@ -3,10 +3,12 @@
 import doctest
 import json
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from dlr.alarms.rules import RULES
 from dlr.io.mqtt.ratings import rating_messages
 from dlr.settings.firm import Firm
 from docs import generate
@@ -42,10 +44,25 @@ def test_links_lead_to_files_and_headings(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_written_page():
+def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text()
-    written = [page.relative_to(ROOT) for page in PAGES if page.parent != generate.FOLDER]
-    assert [page for page in written if f"({page.as_posix()})" not in readme] == []
+    assert [page for page in PAGES if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_the_written_pages_stay_short():
+    written = [ROOT / "README.md", *(page for page in PAGES if page.parent != generate.FOLDER)]
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in written) < 20_000
+
+
+@pytest.mark.parametrize(("page", "language"), [("guide.md", "en"), ("guide.ru.md", "ru")])
+def test_the_guide_has_every_alarm_as_the_page_names_it(page, language):
+    guide = (ROOT / "docs/dispatcher" / page).read_text(encoding="utf-8")
+    words = tomllib.loads((ROOT / f"dlr/texts/{language}.toml").read_text(encoding="utf-8"))["page"]
+    rows = [
+        f"| **{words['alarm_kind'][rule.kind]}**, {words['severity'][rule.severity]} |"
+        for rule in RULES
+    ]
+    assert [row for row in rows if row.replace("\N{NO-BREAK SPACE}", " ") not in guide] == []
 
 
 def test_the_reference_is_current():

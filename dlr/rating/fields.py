@@ -148,8 +148,9 @@ FIELDS = (
     Field(
         "assumed",
         Level.WIRE,
-        "The quantities that are not measured, joined by commas; and `history` while it is "
-        "unknown how long an overload has lasted",
+        "The quantities that are not measured, joined by commas; `history` while it is unknown "
+        "how long an overload has lasted; `clock` on a stored point that lies ahead of a clock "
+        "that was set back",
         np.bitwise_or,
         lambda _, own: Texts(own.assumed, ASSUMED_LISTS),
         choices=(),

@@ -1,6 +1,6 @@
 """Firm ratings: what a line can carry for the next `firm.minutes`, though the wind may drop.
 
-The rule is ours; docs/firm.md states it, and how it scores on real weather records.
+The rule is ours; docs/engineer/firm.md states it, and how it scores on real weather records.
 """
 
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """What conductor sensors show: a span that is hotter, and cools less, than its weather says.
 
-A sensor only raises temperatures and lowers ratings. The rule is ours; see docs/sensors.md.
+A sensor only raises temperatures and lowers ratings. Our rule: see docs/engineer/sensors.md.
 """
 
 from dataclasses import dataclass, replace

@@ -196,6 +196,7 @@ class HeatBalance:
         return self._shaped(limit_a).copy()[()]
 
     def heat_flows(self, temperature_c: ArrayLike, current_a: ArrayLike) -> HeatFlows:
+        """The terms of the balance at this temperature and current."""
         terms, metal_c = self.terms, _checked("temperature_c", temperature_c)
         heating_a2 = terms.heating_a2(_checked("current_a", current_a))
         joule_w_m = self._shaped(heating_a2 * terms.resistance_ohm_m(metal_c))

@@ -12,7 +12,7 @@ def blocks() -> Iterator[str]:
     yield "# The conductor catalogue"
     yield (
         f"`dlr conductors NAME` shows the figures of any of the {len(all_conductors())}. "
-        "[Conductors](../conductors.md) says how far to trust them."
+        "[Conductors](../engineer/conductors.md) says how far to trust them."
     )
     sizes: dict[tuple[str, str], list[str]] = {}
     for conductor in all_conductors():

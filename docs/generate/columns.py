@@ -24,8 +24,9 @@ SOURCE = "the readers and writers of tables in `dlr`, and their comments"
 def blocks() -> Iterator[str]:
     yield "# Columns of tables"
     yield (
-        "[Table files](../files.md) says how a file is read. Studies round toward the safe side: "
-        "ratings, times and limits down; steady temperatures and the anti-icing current up."
+        "[Table files](../engineer/files.md) says how a file is read. Studies round toward the "
+        "safe side: ratings, times and limits down; steady temperatures and the anti-icing "
+        "current up."
     )
     yield from _cases()
     yield from _studies()

@@ -105,7 +105,7 @@ def _source_fields() -> Iterator[str]:
 
 def _method_options() -> Iterator[str]:
     yield "## Method options"
-    yield f"The [methods](../methods.md) are {code(*method_names())}."
+    yield f"The [methods](../engineer/methods.md) are {code(*method_names())}."
     yield table(("option", "of", "takes", "default", "meaning"), map(_option, option_columns()))
 
 

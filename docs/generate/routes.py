@@ -32,7 +32,7 @@ def blocks() -> Iterator[str]:
         for method, route in methods.items()
     }
     yield "# HTTP routes"
-    yield "[HTTP API](../api.md) says how to use them. Percent-encode ids in a path."
+    yield "[HTTP API](../administrator/api.md) says how to use them. Percent-encode ids in a path."
     rows = (_route(name, route) for name, route in routes.items())
     yield table(("route", "does", "parameters", "answer", "errors"), rows)
     yield from _parameters(routes)

@@ -133,7 +133,7 @@ def test_bad_input_is_refused(capsys, flags, cause):
 def test_the_manuals_commands_print_what_it_shows(capsys, monkeypatch, tmp_path, page):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / page).read_text("utf-8").replace("\\\n", "")
+    text = (ROOT / "docs/engineer" / page).read_text("utf-8").replace("\\\n", "")
     examples = re.findall(r"\$ dlr ([^\n]+)\n(.+?)```", text, re.DOTALL)
     assert examples
     for command, shown in examples:

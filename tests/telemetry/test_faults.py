@@ -1,15 +1,10 @@
 """Sensors that lie, as reported from the field, and real weather that only seems to."""
 
-import re
-
 import pytest
-import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dlr.settings.operation import Telemetry
 from tests.support.grids import BREEZE, NIGHT_S, Bench
-from tests.support.paths import ROOT
 
 LATEST_WIND = [{"id": "north", "wind_average_s": 0}]
 
@@ -51,11 +46,6 @@ def test_limits_can_be_set():
     bench = Bench(telemetry={"current_sentinels_a": [], "plausible": {"wind_speed_ms": [0, 1]}})
     assert bench.tick(0, BREEZE, 999.9)["current_a"] == 999.9
     assert bench.refusals == {"implausible": 1}
-
-
-def test_the_manual_states_the_defaults():
-    [block] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/telemetry.md").read_text(), re.DOTALL)
-    assert yaml.safe_load(block) == {"telemetry": Telemetry().model_dump(mode="json")}
 
 
 @pytest.mark.parametrize("every_s", [1, 60, 600])

@@ -1,4 +1,4 @@
-"""Devices' own payloads, read by the recipes of the manual."""
+"""Devices' own payloads, read by the recipes in examples/devices."""
 
 import json
 import re
@@ -14,20 +14,20 @@ from dlr.telemetry.payload import MAX_NESTING
 from tests.support.grids import NIGHT_S, line
 from tests.support.paths import ROOT, SHARED
 
-PAGE = (ROOT / "docs" / "devices.md").read_text()
+TEXTS = {path.stem: path.read_text() for path in sorted((ROOT / "examples/devices").iterdir())}
 RECIPES = {
-    title: (payload.encode(), yaml.safe_load(text))
-    for title, payload, text in re.findall(r"### (.*?)\n\n`(.*?)`.*?```yaml\n(.*?)```", PAGE, re.S)
+    name: (re.search("^# Payload: (.*)", text, re.MULTILINE)[1].encode(), yaml.safe_load(text))
+    for name, text in TEXTS.items()
 }
 AIR, WIND, DIRECTION, SUN, PRESSURE, CURRENT, _ = Plausible.model_fields
 EXPECTED = {
-    "WeeWX, one message in US units": {AIR: 20, WIND: 4.4704, DIRECTION: 90, SUN: 300},
-    "One value on each topic": {WIND: 5},
-    "The Things Stack (LoRaWAN)": {AIR: 17.5, WIND: 3.25, PRESSURE: 985},
-    "Telegraf, one metric": {AIR: -3.5, WIND: 1, DIRECTION: 360, SUN: -2},
-    "Telegraf, a batch": {CURRENT: 380},
-    "Tasmota": {CURRENT: 41.25},
-    "Shelly Pro 3EM": {CURRENT: 120.25},
+    "weewx": {AIR: 20, WIND: 4.4704, DIRECTION: 90, SUN: 300},
+    "value-per-topic": {WIND: 5},
+    "things-stack": {AIR: 17.5, WIND: 3.25, PRESSURE: 985},
+    "telegraf": {AIR: -3.5, WIND: 1, DIRECTION: 360, SUN: -2},
+    "telegraf-batch": {CURRENT: 380},
+    "tasmota": {CURRENT: 41.25},
+    "shelly": {CURRENT: 120.25},
 }
 
 
@@ -57,7 +57,7 @@ def test_each_recipe_reads_the_payload_shown_beside_it(intake_of, title):
     intake.receive(topic_of(title), RECIPES[title][0], NIGHT_S + 5)
     values, [time_s] = heard(intake)
     assert values == pytest.approx(EXPECTED[title])
-    assert time_s == NIGHT_S + (5 if title == "One value on each topic" else 0)
+    assert time_s == NIGHT_S + (5 if title == "value-per-topic" else 0)
     assert (intake.messages_taken, intake.refusals.total()) == (1, 0)
 
 
@@ -159,7 +159,7 @@ def test_lines_share_a_topic_and_it_is_subscribed_to_once(intake_of):
 def test_both_passes_of_autumns_repeated_hour_are_fresh(intake_of, utc):
     intake, now_s = intake_of(**ALL_RECIPES), datetime.fromisoformat(utc).timestamp()
     payload = b'{"Time": "2025-10-26T02:30:00", "ENERGY": {"Current": 5}}'
-    intake.receive(topic_of("Tasmota"), payload, now_s + 1)
+    intake.receive(topic_of("tasmota"), payload, now_s + 1)
     assert heard(intake) == ({CURRENT: 5}, {now_s})
 
 
