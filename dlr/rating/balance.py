@@ -9,7 +9,7 @@ from dlr.rating.fleet import Wires
 from dlr.thermal import solvers
 from dlr.thermal.arrays import Flat, Floats
 from dlr.thermal.balance import HeatFlows
-from dlr.thermal.method import Weather
+from dlr.thermal.method import Method, Weather
 
 
 class FleetBalance:
@@ -20,12 +20,15 @@ class FleetBalance:
     ) -> None:
         self.weather, self._admissible_cap_a = weather, admissible_cap_a
         self.wires = wires
-        self._terms = [
-            group.method(group.span, weather.take(group.rows), group.options)
-            for group in wires.groups
-        ]
         self._shape = weather.shape
         self._flat: dict[tuple[int, ...], list[Flat]] = {}
+
+    @cached_property
+    def _terms(self) -> list[Method]:
+        return [
+            group.method(group.span, self.weather.take(group.rows), group.options)
+            for group in self.wires.groups
+        ]
 
     @cached_property
     def admissible_current_a(self) -> Floats:

@@ -11,6 +11,7 @@ from dlr.rating.fleet import Fleet, Wires
 from dlr.rating.load import Load, OverlookedLoad
 from dlr.rating.readings import EARLIER, RECENT, Readings, StationReadings
 from dlr.rating.sensors import SensorFindings, sensor_findings
+from dlr.rating.settling import Settling
 from dlr.rating.state import SensorRecord, State
 from dlr.rating.timeline import during, first, latest, previous, stacked
 from dlr.rating.weather import SectionWeather
@@ -94,7 +95,7 @@ def _temperatures_c(
     `borrowed` is as in `SectionState`, and `least_c` is what sensors have shown, or NaN.
     """
     first_own = first(~np.isnan(load.load_a)) & (borrowed > 0)
-    result_c = np.empty(first_own.shape)
+    result_c, settling = np.empty(first_own.shape), Settling.of(FleetBalance(wires, weather), load)
     if (length := ENTRIES_PER_RUN // max(before_c.size, 1)) < MIN_RUN_TICKS:
         length = 1
     for start in range(0, len(result_c), length):
@@ -102,6 +103,7 @@ def _temperatures_c(
         result_c[run] = _run_c(
             FleetBalance(wires, during(weather, run)),
             during(load, run),
+            settling and during(settling, run),
             during(overlooked, run) if overlooked and overlooked.seconds[run].any() else None,
             before_c,
             first_own[run],
@@ -114,6 +116,7 @@ def _temperatures_c(
 def _run_c(
     balance: FleetBalance,
     load: Load,
+    settling: Settling | None,
     overlooked: OverlookedLoad | None,
     before_c: Floats,
     first_own: Bools,
@@ -133,7 +136,8 @@ def _run_c(
         if overlooked:
             currents_a = overlooked.assumed_a, overlooked.true_a
             from_c = balance.solve(_made_up_c, start_c, overlooked.seconds * unsolved, *currents_a)
-        end_c = np.where(unsolved, _step_c(balance, load, from_c, unsolved, first_own), end_c)
+        stepped_c = _step_c(balance, load, settling, from_c, unsolved, first_own)
+        end_c = np.where(unsolved, stepped_c, end_c)
         if least_c is not None:
             end_c = np.fmax(end_c, least_c)
         result_c = latest(known, end_c, before_c)
@@ -144,7 +148,12 @@ def _run_c(
 
 
 def _step_c(
-    balance: FleetBalance, load: Load, start_c: Floats, wanted: Bools, borrowed: Bools
+    balance: FleetBalance,
+    load: Load,
+    settling: Settling | None,
+    start_c: Floats,
+    wanted: Bools,
+    borrowed: Bools,
 ) -> Floats:
     """Integrated over one tick, and at least steady where the wire has no history of its own."""
 
@@ -153,7 +162,10 @@ def _step_c(
         return np.where(where, current_a, np.nan)
 
     after = solvers.temperature_after_c
-    end_c = balance.solve(after, start_c, only(wanted, load.mean_a), load.step_s)
+    end_c = settling.end_c(start_c) if settling else np.full(start_c.shape, np.nan)
+    if (moving := wanted & np.isnan(end_c)).any():
+        solved_c = balance.solve(after, start_c, only(moving, load.mean_a), load.step_s)
+        end_c = np.where(moving, solved_c, end_c)
     if (skipped := wanted & (load.skipped_s > 0)).any():
         # The wire heats through time that may have passed, and never cools by it.
         longer_s = load.step_s + load.skipped_s

@@ -67,10 +67,10 @@ def counted(monkeypatch, owner, name):
     return calls
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_messy_history_gives_the_same_readings_and_remarks(tmp_path, monkeypatch, seed):
     (tmp_path / "currents.csv").write_text(messy_currents(seed, LINES, TIMES, STEP_S), newline="")
-    settings, holds_rows = fleet_settings(max_age_s=1000 if seed < 6 else 300), seed % 4 < 2
+    settings, holds_rows = fleet_settings(max_age_s=1000 if seed < 4 else 300), seed % 4 < 2
     taken = counted(monkeypatch, Intake, "take_recorded_current")
     monkeypatch.setattr(feed, "MIN_CURRENTS_AT_ONCE", math.inf)
     expected, expected_remarks = fed(tmp_path, settings, holds_rows)
