@@ -55,7 +55,8 @@ class AlarmStatistics:
             and (LOSSES[number] in ALWAYS_NEWS or (row, LOST) not in self._standing_since_s)
         }
         self._raised.update(raised)
-        self._standing_since_s |= dict.fromkeys(raised, time_s)
+        for key in raised:  # one that is raised anew has stood since it was first raised
+            self._standing_since_s.setdefault(key, time_s)
         cleared = [(row, LATCHED_KINDS[number]) for number, row in changes.cleared]
         cleared += [(row, LOST) for number, row in changes.found if LOSSES[number] == ANY]
         for key in cleared:

@@ -41,9 +41,9 @@ def fleet_settings(max_age_s):
     return settings_from(grid(lines=lines, fallback={"hold_s": 2000}), Path())
 
 
-def fed(folder, settings, holds_rows=False):
+def fed(folder, settings, holds_rows=False, weather_rows=TIMES // 2):
     """Every tick's readings, and all that is said of the history."""
-    rows = [f"{START_S + 2 * STEP_S * n},{20 + n % 3},{1 + n % 4}\n" for n in range(TIMES // 2)]
+    rows = [f"{START_S + 2 * STEP_S * n},{20 + n % 3},{1 + n % 4}\n" for n in range(weather_rows)]
     (folder / "weather.csv").write_text("time,air_temperature_c,wind_speed_ms\n" + "".join(rows))
     inputs = [
         Input(open_weather(folder / "weather.csv", LAYOUT), "station"),
@@ -141,7 +141,7 @@ def test_the_archive_sorts_by_time_and_then_by_order(monkeypatch):
 def test_the_alarms_counted_are_those_that_the_engine_raises(tmp_path, seed):
     (tmp_path / "currents.csv").write_text(messy_currents(seed, LINES, TIMES, STEP_S), newline="")
     settings = fleet_settings(max_age_s=1000)
-    fleet, (moments, _) = Fleet(settings), fed(tmp_path, settings, holds_rows=True)
+    fleet, (moments, _) = Fleet(settings), fed(tmp_path, settings, holds_rows=True, weather_rows=15)
     times_s, durations_s, *_, readings = zip(*moments, strict=True)
     block, _ = ticks(fleet, times_s, readings, State.initial(fleet))
     statistics = AlarmStatistics(settings, fleet, ignored_kinds=())
