@@ -1,7 +1,7 @@
 """Rates a history of weather and currents with the service's own checks and tick.
 
-history ─▶ archive (sorted on disk) ─▶ feed (checks) ─▶ partition (ticks) ─▶ output (CSV files)
-                                                            └─▶ statistics ─▶ report
+history ─▶ archive (sorted on disk) ─▶ feed (checks) ─▶ partition (ticks) ─▶ csv_rows ─▶ output
+               └─▶ coverage                                 └─▶ statistics, alarms ─▶ report
 """
 
 
