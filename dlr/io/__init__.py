@@ -33,6 +33,7 @@ class LinkStatus:
     connections: int
     """Made since the start."""
     values_received: int
+    """Measured values since the start."""
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,11 @@ class ModelStatus:
     fresh_places: int
     """Those whose answer covers this hour, and has not expired."""
     last_answer: str | None
+    """When the latest came."""
     requests: int
+    """Sent since the start."""
     failures: int
-    """Of the requests since the start."""
+    """Those of `requests` that brought nothing usable."""
 
 
 class Part(Protocol):

@@ -5,22 +5,32 @@ from dataclasses import asdict, dataclass, field
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
+from pydantic import ConfigDict, with_config
 
 from dlr.io import LinkStatus, ModelStatus
 
 
+# The docstrings of its fields, and of its parts' fields, are their meanings in /openapi.json.
+@with_config(ConfigDict(use_attribute_docstrings=True))
 @dataclass(frozen=True)
 class Health:
     ticking: bool
+    """A tick has succeeded within three intervals."""
     last_tick: str | None
+    """The time of the latest ratings."""
     broker_connected: bool
     messages_taken: int
+    """Since the start."""
     refusals: dict[str, int]
-    """The number of refused messages and fields, by cause."""
+    """The number of refused messages and fields since the start, by cause."""
     points_waiting: int
+    """Not yet written to InfluxDB, or to the file that stands in for it."""
     problems: list[str]
+    """What fails at present, as sentences. They do not change the status code."""
     broker_enabled: bool = True
+    """False with `mqtt.enabled: false`."""
     links: list[LinkStatus] = field(default_factory=list)
+    """The IEC 104 links."""
     masters: int = 0
     """Connected to the IEC 104 server."""
     weather_model: ModelStatus | None = None

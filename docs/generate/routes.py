@@ -142,9 +142,10 @@ def _answer(schema: Schema, model: type | None, schemas: dict[str, Schema]) -> I
     # Neighbours that differ only in name share a row.
     fields = [item for item in schema["properties"].items() if item[0] not in inherited]
     rows = []
-    for rest, group in groupby(fields, lambda it: (_kind(it[1]), it[1].get("description", ""))):
+    groups = groupby(fields, lambda it: (_kind(it[1]), it[1].get("description", "")))
+    for (kind, meaning), group in groups:
         names = (code(name) + "?" * (NULL in each.get("anyOf", ())) for name, each in group)
-        rows.append((", ".join(names), *rest))
+        rows.append((", ".join(names), kind, meaning.removesuffix(".")))
     yield table(("field", "type", "meaning"), rows)
 
 

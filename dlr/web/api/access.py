@@ -147,7 +147,7 @@ Admitted = Annotated[Caller, Depends(_caller)]
 
 class User(BaseModel):
     name: str | None = Field(description="As the journal records it; null for the shared token")
-    shared: bool
+    shared: bool = Field(description="The token is `http.token`, and no user's")
 
 
 @router.get("/user", response_model=User, responses=error_responses(TOKEN_ERRORS))

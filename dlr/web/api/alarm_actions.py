@@ -97,7 +97,7 @@ class ShelvingOfMany(Shelving):
 
 
 class Outcome(BaseModel):
-    alarms: list[Alarm]
+    alarms: list[Alarm] = Field(description="Those that were found, as they now are")
     not_found: list[AlarmName] = Field(description="Those that are gone, or were raised anew")
     already_acknowledged: list[AlarmName] | None = Field(
         default=None, description="Those of `alarms` that keep an earlier acknowledgement"

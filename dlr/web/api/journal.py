@@ -34,13 +34,16 @@ COLUMNS = (
 TIME_COLUMNS = ("time", "raised_at", "cleared_at", "acknowledged_at", "shelved_until")
 DELIMITERS = {"comma": ",", "semicolon": ";"}
 CSV_HEADERS = {"Content-Disposition": 'attachment; filename="alarm-journal.csv"'}
-TIME_MEANS = "ISO 8601; without an offset, in the configured `timezone`"
+TIME_MEANS = (
+    "ISO 8601; without an offset, in the configured `timezone`, where an hour that the clocks "
+    "repeat is taken as the first"
+)
 
 router = APIRouter(prefix="/alarms", tags=["alarms"])
 
 
 class JournalEntry(Alarm):
-    id: int
+    id: int = Field(description="Rises with each change; `before_id` takes it")
 
 
 class Journal(BaseModel):

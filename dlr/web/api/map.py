@@ -51,7 +51,7 @@ class LinePlace(BaseModel):
 
 
 class MapLayout(BaseModel):
-    revision: str
+    revision: str = Field(description="Differs whenever the layout does")
     lines: list[LinePlace]
     stations: list[StationPlace]
 

@@ -66,7 +66,7 @@ else:
 
 class Equipment(RatedEquipment):
     limiting: bool = Field(description="It is the line's `limiting_element`")
-    kind: str
+    kind: str = Field(description="As configured, such as `breaker`")
     substation: str | None = None
 
 
@@ -76,17 +76,21 @@ class Section(RatedSection):
     limiting: bool = Field(description="It is the line's `limiting_element`")
     conductor: str
     method: str
-    stations: list[str]
+    stations: list[str] = Field(description="The ids of those whose weather it takes")
     modelled_weather: bool | None = Field(
         default=None, description="It is rated in a model's weather, even if its current is lost"
     )
-    admissible_temperature_c: float
-    emergency_temperature_c: float
-    clearance_temperature_c: float | None = None
-    joule_w_m: float
-    solar_w_m: float
-    convection_w_m: float
-    radiation_w_m: float
+    admissible_temperature_c: float = Field(description="The limit for lasting load")
+    emergency_temperature_c: float = Field(
+        description="The limit in an overload, after hot spot and clearance"
+    )
+    clearance_temperature_c: float | None = Field(
+        default=None, description="At which the wire sags too low"
+    )
+    joule_w_m: float = Field(description="Heating by the admissible current")
+    solar_w_m: float = Field(description="Heating by the sun")
+    convection_w_m: float = Field(description="Cooling by the air")
+    radiation_w_m: float = Field(description="Cooling by radiation")
     weather_only_temperature_c: float | None = Field(
         default=None, description="With a sensor: the temperature as computed without it"
     )
@@ -98,7 +102,7 @@ class Section(RatedSection):
 class BusWork(Section):
     """Equipment that is rated from its conductor, as a section is."""
 
-    kind: str
+    kind: str = Field(description="Always `bus_work`")
     substation: str | None = None
 
 
@@ -117,9 +121,9 @@ class Line(RatedLine, Dated):
 class FirmPromise(BaseModel):
     """The settings under `firm`: what the firm ratings promise."""
 
-    minutes: int
-    risk_pct: float
-    worst_excess_k: float
+    minutes: int = Field(description="For how long a line may be loaded to its firm rating")
+    risk_pct: float = Field(description="The share of such starts that may overheat the wire")
+    worst_excess_k: float = Field(description="By how much at most")
 
 
 class LineList(Paged, Dated):
@@ -153,7 +157,9 @@ class HistoryPoint(BaseModel):
 
 
 class History(Dated):
-    points: list[HistoryPoint]
+    points: list[HistoryPoint] = Field(
+        description="The last 600 ticks, and before them periods of three minutes"
+    )
 
 
 class ForecastHour(BaseModel):
@@ -177,7 +183,7 @@ class Forecast(BaseModel):
 
 
 class CurvePoint(BaseModel):
-    after_s: float
+    after_s: float = Field(description="Since the tick")
     conductor_temperature_c: float
 
 

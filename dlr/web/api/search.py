@@ -6,7 +6,14 @@ from typing import Annotated
 
 from fastapi import Query
 
-Search = Annotated[str, Query(max_length=200, description="Words that must all occur, in any case")]
+Search = Annotated[
+    str,
+    Query(
+        max_length=200,
+        description="Words that must all occur, in any case, also within longer ones. "
+        "The numerals I to IV count only as whole words",
+    ),
+]
 
 CIRCUIT = re.compile("i{1,3}|iv")
 """Counts only as a whole word, or a search for circuit I would find circuit II."""

@@ -35,24 +35,24 @@ router = APIRouter()
 
 class Refusal(BaseModel):
     time: str
-    cause: str
-    detail: str
+    cause: str = Field(description="One of the causes of refusal, such as `implausible`")
+    detail: str = Field(description="What was wrong, in words")
 
 
 class Sensor(BaseModel):
     kind: Kind
-    id: str
+    id: str = Field(description="Of the station or line, or `<line>/<section>`")
     line_name: str | None = Field(default=None, description="Of a line's or a section's sensor")
-    quantity: str
+    quantity: str = Field(description="What it measures, such as `wind_speed_ms`")
     expected: bool = Field(
         description="It is a current, its station's `measures` lists it, or it was sent within "
         "`hold_s`"
     )
-    lost: bool
+    lost: bool = Field(description="It has no reading that is fresh and believed")
     modelled: bool | None = Field(default=None, description="It is the weather model's value")
     value: float | None = Field(default=None, description="The last that was taken, however old")
-    time: str | None = None
-    age_s: float | None = None
+    time: str | None = Field(default=None, description="Of `value`")
+    age_s: float | None = Field(default=None, description="Since `time`")
     lag_s: float | None = Field(default=None, description="The last reading's age on arrival")
     warning: str | None = Field(default=None, description="A doubt about readings that are used")
     refusal: Refusal | None = Field(default=None, description="The last one")
@@ -65,10 +65,10 @@ class SensorList(Paged):
 class Status(BaseModel):
     """Before the first tick there is no `time` or `age_s`, and `stale` is true."""
 
-    time: str | None = None
-    age_s: float | None = None
-    stale: bool
-    lines: int
+    time: str | None = Field(default=None, description="Of the latest tick")
+    age_s: float | None = Field(default=None, description="Since that tick")
+    stale: bool = Field(description="No tick has succeeded for three intervals")
+    lines: int = Field(description="That this service rates")
     regimes: dict[Regime, int] = Field(description="Lines by regime, of those with a current")
     fallback_lines: int = Field(description="Whose `quality` is `fallback`")
     modelled_lines: int = Field(description="Whose `quality` is `modelled`")
@@ -79,16 +79,16 @@ class Status(BaseModel):
     unacknowledged_alarms: dict[Severity, int] = Field(
         description="As in `alarms?state=unacknowledged`"
     )
-    shelved_alarms: int
+    shelved_alarms: int = Field(description="As in `alarms?state=shelved`")
     alarm_revision: str = Field(description="Differs whenever any list of alarms does")
     broker_connected: bool
     broker_enabled: bool
     problems: list[str] = Field(description="What fails at present, as sentences")
-    short_term_minutes: list[int]
+    short_term_minutes: list[int] = Field(description="The N of each `rating_<N>min_a`")
     token_set: bool = Field(description="Alarms can be acknowledged and shelved")
     users_set: bool = Field(description="`http.users` has entries")
     language: str = Field(description="As configured; also in the header `Dlr-Language`")
-    timezone: str
+    timezone: str = Field(description="As configured, for showing times; those in answers are UTC")
     simulated: bool = Field(description="This is `dlr demo`")
     demo_token: str | None = Field(default=None, description="Only `dlr demo` gives its token")
 
