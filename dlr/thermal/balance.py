@@ -95,6 +95,9 @@ class HeatBalance:
         if not isinstance(conductor, Conductor):
             expected = "a Conductor, such as dlr.conductor('AC 240/32')"
             raise InputError(Fault("conductor", f"got {conductor!r}, expected {expected}"))
+        method_type = method_named(method)
+        # First, or a keyword such as `latitude` would pass for an argument of `solar_flux`.
+        self._options = method_type.options(options)
         if solar_flux_wm2 is None:
             solar_flux_wm2 = solar_flux(method, latitude=0.0, elevation_m=elevation_m, **options)
         self.span = Span(
@@ -111,8 +114,6 @@ class HeatBalance:
             np.maximum(_checked("solar_flux_wm2", solar_flux_wm2), 0.0),
             _checked("pressure_hpa", pressure_hpa),
         )
-        method_type = method_named(method)
-        self._options = method_type.options(options)
         if faults := method_type.faults(conductor, self._options):
             raise InputError(*faults)
         self.terms = method_type(self.span, self.weather, self._options)

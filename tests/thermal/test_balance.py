@@ -80,6 +80,12 @@ def test_a_bad_argument_is_named(change, message):
         dlr.HeatBalance(WIRE, **BREEZE | change)
 
 
+@pytest.mark.parametrize("key", ["latitude", "time", "irradiance_wm2"])
+def test_an_argument_of_the_sun_is_refused_as_no_option(key):
+    with pytest.raises(dlr.InputError, match=f"{key}: not an option"):
+        dlr.HeatBalance(WIRE, air_temperature_c=25, **{key: 55})
+
+
 def test_a_transient_needs_the_mass():
     span = dlr.HeatBalance(dlr.Conductor(diameter_mm=21.6, r20_ohm_km=0.1182), **BREEZE)
     with pytest.raises(dlr.InputError, match="mass_kg_km"):
