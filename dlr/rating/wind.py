@@ -52,7 +52,8 @@ def mean_fourth_power(fleet: Fleet, harmonics: Floats, weights: Floats) -> Float
 
 def attack_angle_deg(mean_cos4: Floats) -> Floats:
     """The angle of a steady wind with this mean. For a swinging one it leans toward the line, as
-    cooling does, and it never lies outside the readings.
+    cooling does, and it never lies outside the readings. By `sto` it credits at most 1 % more
+    cooling than they give on average.
     """
     return floats(np.arccos(np.sqrt(np.sqrt(mean_cos4))) * (180 / np.pi))
 

@@ -11,7 +11,8 @@ from dlr.thermal.arrays import Floats, Rows, either, floats, known_or
 from dlr.thermal.conductor import Conductor
 
 RESISTANCE_RISE_PER_K = {"aluminium": 0.00403, "copper": 0.00396, "steel": 0.006}
-"""β_r (STO section 5)."""
+"""β_r (STO section 5). Ours: it serves every method, so that a conductor has one. The papers have
+0.0039 to 0.0043, and 0.005 for steel."""
 DENSITY_KG_M3 = {"aluminium": 2703.0, "copper": 8890.0, "steel": 7780.0}
 STEEL_CORE_SKIN_FACTOR = 1.05
 

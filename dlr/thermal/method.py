@@ -266,7 +266,7 @@ class Method(Rows, ABC):
 
     @classmethod
     def sky_flux_wm2(cls, sun: Sun, options: Any) -> Floats:
-        """The flux on the conductor where no irradiance is measured."""
+        """The flux where no irradiance is measured. Ours: STO's, for a source that has none."""
         return beam_wm2(sun) * sun.sin_incidence
 
     @classmethod

@@ -43,7 +43,7 @@ NATURAL_RANGES = (
     (1e4, 0.48, 0.25),
     (1e7, 0.125, 0.333),
 )
-"""TB 601 table 5. Ours: there is no natural convection below its first range."""
+"""TB 601 table 5. Ours: it serves TB 207 too, and below its first range Nu is 0."""
 _FROM, _FACTORS, _EXPONENTS = np.transpose(NATURAL_RANGES)
 _LOG_FACTORS = np.append(-np.inf, np.log(_FACTORS))
 _LOG_SLOPES = np.append(0.0, _EXPONENTS)

@@ -1,7 +1,9 @@
 """What IEEE 738 and the CIGRE brochures share: all but convection and the sun's strength.
 
 Their equation and page numbers are as linerate 5.0.0 and pylinerating quote them. Radiation is
-TB 601's for all three; IEEE 738 eq. 7a rounds its π·σ to 17.8e-8 and 0 °C to 273 K.
+TB 601's for all three; IEEE 738 eq. 7a rounds its π·σ to 17.8e-8 and 0 °C to 273 K, which differs
+by under 0.3 %. Ours, where open implementations differ: the sun is at its true position, and a wire
+that is colder than the air is warmed by the strongest term of convection.
 """
 
 from dataclasses import dataclass, field

@@ -34,6 +34,7 @@ class ClosedForm(Covered):
         calm = replace(weather, wind_speed_ms=floats(0.0), attack_angle_deg=floats(0.0))
         super().__init__(span, calm, options)
         conductor, air_k = span.conductor, weather.air_temperature_c + ZERO_CELSIUS_K
+        # Ours: one fit serves every limit, so that a current has one temperature.
         hottest_c = limit_temperatures(conductor).material_c
         hottest_c = hottest_c - INSULATION_DROP_K * conductor.is_insulated
         range_k = np.maximum(hottest_c - weather.air_temperature_c, MIN_FIT_RANGE_K)

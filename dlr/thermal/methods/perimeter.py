@@ -69,7 +69,10 @@ class Perimeter(Method):
 
     @classmethod
     def design_flux_wm2(cls, site: Site, month: Floats, options: Any) -> Floats:
-        """The flux of a black body that is cooler at higher latitudes (Figurnov eq. 25, 27)."""
+        """The flux of a black body that is cooler at higher latitudes (Figurnov eq. 25, 27).
+
+        The paper's examples need 685 W/m² instead. Ours: beyond its latitudes the end values hold.
+        """
         body_c = 114 - 1.2 * (np.clip(np.abs(site.latitude), *DESIGN_LATITUDES_DEG) - 40)
         flux_wm2 = 5.67 * ((273 + body_c) / 100) ** 4
         return floats(flux_wm2 + np.zeros_like(month))
