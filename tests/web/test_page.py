@@ -123,6 +123,8 @@ def test_a_line_is_explained_and_answers_what_if(serve, browser):
         expect(reasons).to_contain_text("reaches 65 °C, its limit for clearance")
         page.locator("tr[data-key=s1]").get_by_role("button").click()
         expect(reasons).to_contain_text("Section s1 (AC 240/32) reaches 70 °C")
+        page.get_by_label("If this line took").fill("500")
+        expect(page.locator(".verdict")).to_have_text(re.compile("No limit.*this weather lasts"))
         page.get_by_label("If this line took").fill("820")
         expect(page.locator(".verdict")).to_have_text(re.compile("20 min 00 s.*820 A.*CT-1"))
         expect(page.locator(".forecast")).to_contain_text("No wind is credited")
