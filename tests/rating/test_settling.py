@@ -9,11 +9,12 @@ from dlr.thermal.method import Weather
 from tests.support.grids import Bench, line, section
 
 CONDUCTORS = ["AC 70/11", "AC 240/32", "AC 600/72"]
+WINDLESS = ["still-air", "closed-form"]
+"""Their wires are slow, and seldom settle."""
+METHODS = ["sto", "sto-table", "ieee738", "cigre601", "cigre207", "perimeter", *WINDLESS]
 
 
-@pytest.mark.parametrize(
-    "method", ["sto", "ieee738", "cigre601", "cigre207", "perimeter", "still-air"]
-)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_settled_wire_is_where_many_short_steps_bring_it(method):
     sections = [section(id=f"s{n}", conductor=each) for n, each in enumerate(CONDUCTORS)]
     fleet = Bench(lines=[line(sections=sections)], method=method).fleet
@@ -36,5 +37,5 @@ def test_a_settled_wire_is_where_many_short_steps_bring_it(method):
         true_c = balance.solve(solvers.temperature_after_c, true_c, current_a, step_s / 40)
 
     has_settled = ~np.isnan(end_c)
-    assert (0 if method == "still-air" else 0.2) < has_settled.mean() < 1
+    assert (0 if method in WINDLESS else 0.2) < has_settled.mean() < 1
     assert end_c[has_settled] == pytest.approx(true_c[has_settled], abs=0.005)
