@@ -63,7 +63,7 @@ export function lineView(refresh, id) {
       trends.draw(line, history);
       onWire.draw(line, plotted, trends.spanS);
       reasons.draw(line, section);
-      whatIf.draw(answer);
+      whatIf.draw(line, answer);
       elements.draw(line, section);
       gain.draw(line);
       forecast.draw(line, hours);

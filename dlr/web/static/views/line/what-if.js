@@ -2,7 +2,7 @@
 
 import { get, Refusal } from "../../api.js";
 import { h, render } from "../../dom.js";
-import { duration, number, plain } from "../../format.js";
+import { duration, number, plain, rating } from "../../format.js";
 import { t, tLabel, tNodes } from "../../texts.js";
 import { Chart } from "../../widgets/chart.js";
 import { badge } from "../../widgets/severity.js";
@@ -47,9 +47,9 @@ export function whatIfPanel(id, refresh) {
       });
     },
 
-    draw(answer) {
+    draw(line, answer) {
       chart.element.hidden = typeof answer === "string";
-      render(verdict, chart.element.hidden ? h("p", answer) : sentence(answer));
+      render(verdict, chart.element.hidden ? h("p", answer) : sentence(line, answer));
       if (chart.element.hidden) return;
       chart.draw([
         answer.curve.map(({ after_s: afterS }) => afterS / 60),
@@ -60,14 +60,17 @@ export function whatIfPanel(id, refresh) {
   };
 }
 
-function sentence(answer) {
+function sentence(line, answer) {
   const current = number(answer.current_a);
   // No colour: this trouble is only imagined.
   const regime = badge({ severity: "none", label: tLabel("what_if_regime", answer.regime) });
   if (!isRunningOut(answer)) {
+    const firmA = line.firm_admissible_current_a;
+    const caution = h("b", t("what_if.above_firm", { firm: rating(firmA) }));
     return [
       h("p.headline", h("b.value", t("what_if.no_limit")), regime),
       h("p", t("what_if.within_rating", { current })),
+      ...(answer.current_a > firmA ? [h("p", caution)] : []),
     ];
   }
   return [
