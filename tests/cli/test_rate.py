@@ -194,6 +194,16 @@ def test_it_says_what_it_assumed_and_warns_of_runaway(rate, caplog):
         assert remark in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [("hot_spot", "hot_spot_excess_k"), ("Clearance", "clearance_temperature_c")],
+)
+def test_it_warns_of_a_limit_that_passes_through_unread(rate, caplog, written, meant):
+    rate(f"{WIRE} --air-temperature-c 25", f"{written},wind_speed_ms,case\n50,2,a\n")
+    [warning] = [each.message for each in caplog.records if each.levelname == "WARNING"]
+    assert warning == f"'{written}' is not read, and changes no rating; did you mean {meant}?"
+
+
 def test_its_own_output_is_rated_afresh(run, rate):
     _, first = run(f"{BREEZE} --current-a 700")
     (row,) = rate("--subconductors 2", first.out)

@@ -48,7 +48,8 @@ SECTION_RANGES = {
     "wear_pct": WEAR_RANGE_PCT,
 }
 SECTION_COLUMNS = _numbers(*SECTION_RANGES) | {"shares": Kind.TEXT}
-"""A column that only resembles one of these, such as a user's own `height`, passes through."""
+"""A column that only resembles one of these, such as a user's own `height`, passes through with
+a warning."""
 SUN_COLUMNS = {
     **_numbers("latitude", "longitude", "azimuth_deg"),
     "time": Kind.TIME,

@@ -8,12 +8,14 @@ from dlr.studies.cases.columns import (
     ALL_RESULTS,
     PRESSURE_METHODS,
     RESULT_COLUMNS,
+    SECTION_COLUMNS,
     SECTION_LIMITS,
     input_columns,
     methods_with_option,
     option_columns,
 )
 from dlr.studies.cases.inputs import Cases, flag_of
+from dlr.tables.header import meant_by
 from dlr.thermal.arrays import Bools, Floats
 from dlr.thermal.methods import method_named
 from dlr.thermal.solvers import RUNAWAY_TEMPERATURE_C
@@ -40,8 +42,7 @@ def notes(cases: Cases) -> Iterator[str]:
             ),
         },
     )
-    unread = [name for name in cases.written if name not in {*input_columns(), *ALL_RESULTS}]
-    if unread:
+    if unread := _unread(cases):
         yield f"passed through unread: {', '.join(map(repr, unread))}"
 
 
@@ -53,6 +54,10 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
         yield f"the file's own results are dropped: {', '.join(earlier)}"
     if limits := [name for name in cases.written if name.casefold() in SECTION_LIMITS]:
         yield f"the ratings do not allow for {', '.join(limits)}, which only a section has"
+    absent = [name for name in SECTION_COLUMNS if name not in cases.written]
+    for name in _unread(cases):
+        if name not in limits and (meant := meant_by(name, SECTION_COLUMNS, absent)):
+            yield f"{name!r} is not read, and changes no rating; did you mean {meant}?"
 
     unused = cases.has("height_m") & ~cases.has("anemometer_height_m")
     remarks = {"height_m is not used without anemometer_height_m": unused}
@@ -72,6 +77,10 @@ def warnings(cases: Cases, results: Mapping[str, Floats]) -> Iterator[str]:
         is_lacking = cases.can_compute(column) & np.isnan(results[column])
         remarks[f"the method gives no {column}"] = is_lacking
     yield from _counted(cases, remarks)
+
+
+def _unread(cases: Cases) -> list[str]:
+    return [name for name in cases.written if name not in {*input_columns(), *ALL_RESULTS}]
 
 
 def _counted(cases: Cases, remarks: Mapping[str, Bools]) -> Iterator[str]:
