@@ -60,6 +60,10 @@ def test_each_wrong_credential_is_named(tmp_path, authority, login, caplog):
     assert PASSWORD not in caplog.text
 
 
+def test_a_broker_without_tls_is_named_as_such(mosquitto):
+    assert "speak TLS on this port" in problem_of(url=mosquitto.url.replace("mqtt:", "mqtts:"))
+
+
 def test_a_broker_with_another_hosts_certificate_is_refused(tmp_path, authority, login):
     with TlsMosquitto(tmp_path, authority, name="other.invalid") as broker:
         assert "mismatch" in problem_of(url=broker.url, **login)

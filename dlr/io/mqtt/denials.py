@@ -1,7 +1,6 @@
 """Notices what the broker does not let us publish. It says so only in MQTT 5, and above QoS 0."""
 
 import logging
-import math
 import threading
 import time
 from collections.abc import Callable, Collection, Iterable
@@ -16,8 +15,8 @@ logger = logging.getLogger(__name__)
 
 MAX_RETRIED = 5
 """Of the denied alarms, at a time. Once one is taken, all follow."""
-ROUND_S = 30.0
-"""A rating's topic is sampled no more often than this."""
+RESAMPLE_S = 60.0
+"""Once every rating's topic has been sampled, one of them is sampled again this often."""
 MAX_SAMPLED = 100
 """In one tick, since an acknowledgement costs several times what a rating does."""
 RATINGS_PER_WRITE = 100
@@ -51,6 +50,9 @@ class Denials:
     @property
     def problem(self) -> str | None:
         return self._condition.message
+
+    def __contains__(self, topic: object) -> bool:
+        return topic in self._reasons
 
     def under(self, prefix: str) -> list[str]:
         with self._lock:
@@ -113,6 +115,8 @@ class Sampler:
     """Publishes each tick's ratings, a few in turn with QoS 1, to learn whether they are taken.
 
     Only while the broker's window has room: a rating that queued could overwrite a later one.
+    And seldom: the broker keeps each for an absent subscriber, and drops the alarms that come
+    once that queue is full.
     """
 
     def __init__(
@@ -120,32 +124,33 @@ class Sampler:
     ) -> None:
         self._client, self._denials, self._is_connected = client, denials, is_connected
         self._sampled: set[str] = set()
-        self._round_began_s = -math.inf
+        self._resampled_s, self._turn, self._was_denied = time.monotonic(), 0, False
 
     def publish(self, prefix: str, messages: Iterable[tuple[str, bytes]]) -> None:
         """`messages` has every topic under the prefix that is still in use."""
         client, sampled = self._client, self._sampled
         denied = self._denials.under(prefix)
+        if denied and not self._was_denied:
+            sampled.clear()  # the access list has changed, perhaps for other lines too
+        self._was_denied = bool(denied)
         to_retry, surplus = set(denied[:MAX_DENIED_RATINGS]), denied[MAX_DENIED_RATINGS:]
         self._denials.forget(surplus)
         sampled.difference_update(surplus)
         left = MAX_SAMPLED if client.speaks_mqtt5 and len(denied) < MAX_DENIED_RATINGS else 0
-        is_round_over = True
+        topics: list[str] = []
         unsampled: list[tuple[str, bytes]] = []
         for topic, payload in messages:
             if not self._is_connected():
                 return
+            topics.append(topic)
             qos = 0
             if topic in to_retry:
                 to_retry.remove(topic)
                 qos = int(client.unanswered < client.window)
-            elif topic not in sampled:
-                # Half of the window is left to alarms.
-                if left and client.unanswered < client.window / 2:
-                    sampled.add(topic)
-                    qos, left = 1, left - 1
-                else:
-                    is_round_over = False
+            # Half of the window is left to alarms.
+            elif left and topic not in sampled and client.unanswered < client.window / 2:
+                sampled.add(topic)
+                qos, left = 1, left - 1
             if qos:
                 client.publish(topic, payload, qos=qos, retain=True)
             else:
@@ -155,5 +160,7 @@ class Sampler:
                 unsampled = []
         client.publish_retained(unsampled)
         self._denials.forget(to_retry)  # of lines that are no longer configured
-        if is_round_over and time.monotonic() - self._round_began_s >= ROUND_S:
-            self._sampled, self._round_began_s = set(), time.monotonic()
+        if topics and time.monotonic() - self._resampled_s >= RESAMPLE_S:
+            sampled.intersection_update(topics)
+            sampled.discard(topics[self._turn % len(topics)])
+            self._resampled_s, self._turn = time.monotonic(), self._turn + 1

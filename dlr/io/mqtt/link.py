@@ -1,6 +1,7 @@
 """The connection to the MQTT broker, which reconnects and resubscribes by itself."""
 
 import logging
+import ssl
 import sys
 import threading
 import time
@@ -68,8 +69,10 @@ class MqttLink:
         self._client = client = PingingClient(
             settings, self._on_messages, self._on_ping_answer, self._on_turn
         )
-        self._status = Status(client, status_topic, is_working) if status_topic else None
         self._denials, self._retried_s = Denials(settings, client), time.monotonic()
+        self._status = (
+            Status(client, status_topic, is_working, self._denials) if status_topic else None
+        )
         self._sampler = Sampler(client, self._denials, self._connected.is_set)
         client.on_connect = self._on_connect
         client.on_connect_fail = self._on_connect_fail
@@ -201,6 +204,9 @@ class MqttLink:
         error = sys.exception()
         if reason := explain_tls_failure(error, "mqtt.ca_file"):
             self._outage.report(self._worded("tls", reason=reason))
+        elif self._settings.uses_tls and isinstance(error, ConnectionResetError | ssl.SSLEOFError):
+            # A plain listener takes the handshake for a bad packet, and hangs up without a word.
+            self._outage.report(self._worded("wants_plain"))
         else:
             self._outage.report(self._worded("unreachable", reason=str(error).rstrip(".")))
 
