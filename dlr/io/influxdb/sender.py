@@ -21,6 +21,8 @@ SAMPLE_POINTS = 3
 MAX_REJECTIONS_IN_A_ROW = 40
 # The quote tells a text from a number, the only two types that we write.
 MEASUREMENT_AND_KEYS = re.compile(rb'^[^ ,]+|[ ,]\w+="?')
+SERIES_END = re.compile(rb"(?<!\\) ")
+MAX_SUSPECTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,25 @@ class RequestSize:
             self.max_bytes, self._writes = min(2 * self.max_bytes, MAX_REQUEST_BYTES), 0
 
 
+class Suspects:
+    """The series that have had a point refused alone. Threads share it unlocked, as it is a hint.
+
+    A bad series is bad at every tick. To find it anew by halving takes a dozen good writes, each
+    of which InfluxDB 3 answers only after a second, so the good points would fall behind for ever.
+    """
+
+    def __init__(self) -> None:
+        self._series: set[bytes] = set()
+
+    def __contains__(self, line: bytes) -> bool:
+        return _series_of(line) in self._series
+
+    def add(self, line: bytes) -> None:
+        if len(self._series) >= MAX_SUSPECTS:
+            self._series.clear()
+        self._series.add(_series_of(line))
+
+
 class BatchSender:
     """Sends batches, splitting requests that are too large and isolating refused points.
 
@@ -71,20 +92,25 @@ class BatchSender:
 
     def __init__(self, writer: InfluxWriter, give_up: Callable[[], bool] = lambda: False) -> None:
         self._writer, self._give_up, self._size = writer, give_up, RequestSize()
+        self._suspects = Suspects()
 
     def deliver(self, points: bytes) -> Delivery:
         """Write the points, the last first. Several threads may each deliver a batch."""
-        return _Attempt(self._writer, self._size, self._give_up).deliver(points)
+        return _Attempt(self._writer, self._size, self._suspects, self._give_up).deliver(points)
 
 
 class _Attempt:
     """One try at one batch."""
 
     def __init__(
-        self, writer: InfluxWriter, size: RequestSize, give_up: Callable[[], bool]
+        self,
+        writer: InfluxWriter,
+        size: RequestSize,
+        suspects: Suspects,
+        give_up: Callable[[], bool],
     ) -> None:
         self._writer, self._size, self._give_up = writer, size, give_up
-        self._delivery = Delivery()
+        self._suspects, self._delivery = suspects, Delivery()
         self._halves: list[bytes] = []
         """Of rejected pieces. They go last, so that a bad kind of point holds up no other."""
         self._kept: list[bytes] = []
@@ -137,6 +163,8 @@ class _Attempt:
         """Set aside the points that this very answer proves bad, or else split the piece."""
         lines = split_lines(piece)
         kinds = _by_kind(lines)
+        if len(lines) == 1:
+            self._suspects.add(piece)
         if len(lines) in (1, blame.dropped_count) or (blame.column_conflict and len(kinds) == 1):
             self._delivery.refusals.append(Refusal(piece, reason))
             return []
@@ -144,6 +172,10 @@ class _Attempt:
             self._delivery.refusals.append(Refusal(b"".join(malformed), reason))
             rest = b"".join(line for line in lines if line not in blame.quoted_lines)
             return [rest] if rest else []
+        suspected = {line for line in lines if line in self._suspects}
+        if suspected and (rest := b"".join(line for line in lines if line not in suspected)):
+            self._halves.append(b"".join(line for line in lines if line in suspected))
+            return [rest]
         return self._split(kinds)
 
     def _isolate_rejected(self, piece: bytes, result: WriteResult) -> list[bytes]:
@@ -181,6 +213,11 @@ class _Attempt:
         result = self._writer.write(points)
         self._rejections = [] if result.verdict is Verdict.WRITTEN else [*self._rejections, result]
         return result
+
+
+def _series_of(line: bytes) -> bytes:
+    """Its measurement and tags, which end at the first space that is not escaped."""
+    return SERIES_END.split(line, maxsplit=1)[0]
 
 
 def _by_kind(lines: list[bytes]) -> list[list[bytes]]:

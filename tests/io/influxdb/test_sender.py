@@ -85,6 +85,28 @@ def test_one_good_point_among_many_bad_ones_of_its_kind_is_not_set_aside(mock, t
     assert (mock.stored, len(refused)) == ([good], 61)
 
 
+def test_a_series_that_stays_bad_costs_one_good_write_a_batch(mock, tick):
+    """InfluxDB 3 takes a second to answer each good write, and none to refuse."""
+    refusal, taken = Reply(400, b"line protocol parse failed"), []
+
+    def answer(request):
+        if b"s000007 current_a=500" in request.body:
+            return refusal
+        taken.append(request)
+        return mock.write(request)
+
+    mock.answer, sender = answer, sender_to(mock)
+    assert sender.deliver(tick(1, 200)).written_points == 199
+    taken.clear()
+    delivery = sender.deliver(tick(2, 200) + tick(3, 200) + tick(4, 200))
+    assert (delivery.written_points, len(refused_lines(delivery)), len(taken)) == (597, 3, 1)
+
+    # Suspicion alone sets nothing aside.
+    delivery = sender.deliver(tick(5, 200, "current_a=1") + tick(6, 200))
+    assert refused_lines(delivery) == [split_lines(tick(6, 200))[7]]
+    assert delivery.written_points == 399
+
+
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("seed", range(3))
 def test_just_the_bad_points_are_refused_even_between_outages(mock, tick, version, seed):
