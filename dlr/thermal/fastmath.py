@@ -54,6 +54,12 @@ def logarithm(x: Floats) -> Floats:
     return floats(np.log(x + 1e-300))
 
 
+def exp_minus_one(x: Floats) -> Floats:
+    """eˣ − 1. `np.expm1` is several times slower, and needed only near 0."""
+    result = np.exp(x) - 1
+    return np.expm1(x, out=result, where=np.abs(x) < 0.01)
+
+
 class PowerBase:
     """An x for several powers `x**n`, which share one logarithm."""
 

@@ -14,6 +14,7 @@ from functools import cache
 import numpy as np
 
 from dlr.thermal.arrays import Floats, Rows, blockwise, either, floats, known_or
+from dlr.thermal.fastmath import exp_minus_one
 from dlr.thermal.method import FIRST_RISE_K, Method
 
 RUNAWAY_TEMPERATURE_C = 1500.0
@@ -243,8 +244,7 @@ class Path(Rows):
 
     def _excess_a2(self, log_time_constants: Floats) -> Floats:
         """The extra heating that reaches the limit in so many time constants, if τ is fixed."""
-        excess_a2: Floats = self._shortfall_a2[0] / np.expm1(np.exp(log_time_constants))
-        return excess_a2
+        return floats(self._shortfall_a2[0] / exp_minus_one(np.exp(log_time_constants)))
 
 
 def _total_s(strides_k: Floats, rates_k_s: Floats) -> Floats:

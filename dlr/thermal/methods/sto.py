@@ -114,7 +114,7 @@ class Sto(Method):
     options_type = StoOptions
     calm_below_ms = CALM_BELOW_MS
     least_cooling_wind_ms = CALM_MS
-    min_strides = 4
+    min_strides = 6  # with 4, most ratings of a cool wire in a light wind need a second pass
 
     def __init__(self, span: Span, weather: Weather, options: StoOptions) -> None:
         super().__init__(span, weather, options)
