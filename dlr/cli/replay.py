@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import Progress as Bars
 
 from dlr.base.errors import Fault, InputError
+from dlr.base.heap import keep_freed_memory
 from dlr.cli.options import add_config_option
 from dlr.cli.replay_options import add_history_options, opened_inputs
 from dlr.cli.table_options import add_table_options, read_options
@@ -89,6 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _replay(arguments: argparse.Namespace, settings: Settings, stack: ExitStack) -> None:
+    keep_freed_memory()
     inputs = opened_inputs(arguments)
     table = _opened_measured(arguments)
     database = client = measured = None

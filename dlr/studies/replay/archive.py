@@ -92,12 +92,18 @@ class Archive:
 
 
 def _sorted(tables: Sequence[Floats]) -> Floats:
-    shape = sum(map(len, tables)), max(each.shape[1] for each in tables)
-    joined, start = np.full(shape, np.nan), 0
-    for table in tables:
-        joined[start : start + len(table), : table.shape[1]] = table
-        start += len(table)
+    width = max(each.shape[1] for each in tables)
+    joined = np.concatenate([_widened(each, width) for each in tables])
+    later, added_later = np.diff(joined[:, TIME]), np.diff(joined[:, ORDER])
+    if np.all((later > 0) | ((later == 0) & (added_later > 0))):  # as most files are
+        return joined
     return joined.take(np.lexsort((joined[:, ORDER], joined[:, TIME])), axis=0)
+
+
+def _widened(table: Floats, width: int) -> Floats:
+    if not (lacking := width - table.shape[1]):
+        return table
+    return np.pad(table, ((0, 0), (0, lacking)), constant_values=np.nan)
 
 
 def _entries(table: Floats) -> Entries:

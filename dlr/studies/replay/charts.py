@@ -32,8 +32,9 @@ class Axis:
         return round(self._height * (self._highest - value) / (self._highest - self._lowest), 1)
 
     def points(self, across: Floats, values: Floats) -> str:
-        pairs = zip(across.tolist(), values.tolist(), strict=True)
-        return " ".join(f"{x:g},{self.y(value):g}" for x, value in pairs)
+        down = self._height * (self._highest - values) / (self._highest - self._lowest)
+        pairs = np.column_stack([across, down.round(1)])
+        return " ".join(["%g,%g"] * len(pairs)) % tuple(pairs.ravel().tolist())
 
 
 class DurationCurves:

@@ -11,6 +11,8 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from dlr.base.errors import Fault, InputError
+from dlr.rating.readings import Readings
+from dlr.rating.timeline import moment, stacked
 from dlr.settings import Settings
 from dlr.studies.replay import ReplayError
 from dlr.studies.replay.feed import Moment
@@ -73,7 +75,7 @@ class DaskExecutor:
             with _cluster_errors():
                 outputs = [future.result() for future in running]
                 running = [
-                    partition.advance(number, Packed(each.of_lines(lines) for each in batch))
+                    partition.advance(number, PackedBatch(each.of_lines(lines) for each in batch))
                     for partition, lines in zip(self._partitions, self._shares, strict=True)
                 ]
             if outputs:
@@ -93,6 +95,21 @@ class Packed(list[Item]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickle.loads, (pickle.dumps(list(self)),)
+
+
+class PackedBatch(list[Moment]):
+    """Travels with each kind of reading as one array for all ticks, which is far quicker."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kinds = zip(*(vars(each.readings).values() for each in self), strict=True)
+        return _unpacked_batch, (Packed(each[:-1] for each in self), list(map(stacked, kinds)))
+
+
+def _unpacked_batch(heads: list[tuple[Any, ...]], kinds: list[Any]) -> list[Moment]:
+    return [
+        Moment._make([*head, Readings(*(moment(each, tick) for each in kinds))])
+        for tick, head in enumerate(heads)
+    ]
 
 
 class RemotePartition(LinePartition):
@@ -138,7 +155,17 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             problem = f"got {scheduler!r}, expected a running scheduler's address ({error})"
             raise InputError(Fault(flag, problem)) from None
-        yield stack.enter_context(client)
+        stack.enter_context(client)
+        if not scheduler:  # the workers import dlr while the history is read
+            for worker in client.nthreads():
+                distributed.fire_and_forget(
+                    client.submit(_import_dlr, pure=False, workers=[worker])
+                )
+        yield client
+
+
+def _import_dlr() -> None:
+    """A worker imports this module in order to call it."""
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from datetime import tzinfo
 
 import numpy as np
 
+from dlr.base.heap import keep_freed_memory
 from dlr.io.influxdb.points import RatingPoints
 from dlr.rating.fields import Fields, Texts, line_fields, section_fields
 from dlr.rating.fleet import Fleet
@@ -39,6 +40,7 @@ class ReplayOptions:
 
 class LinePartition:
     def __init__(self, options: ReplayOptions, lines: slice) -> None:
+        keep_freed_memory()  # on a worker too
         self._fleet = fleet = Fleet(options.settings, options.settings.lines[lines])
         self._state, self._batches = State.initial(fleet), 0
         # With no file of their readings, every conductor sensor would seem lost.

@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from dlr.rating.fields import REGIMES
 from dlr.rating.fleet import Fleet
@@ -170,9 +171,10 @@ class LineStatistics:
 
         local = [datetime.fromtimestamp(each, self._zone) for each in block.times_s.tolist()]
         cells = [(each.month - 1) * HOURS + each.hour for each in local]
-        np.add.at(self._map_s, cells, durations_s)
-        np.add.at(self._map_ratio_s, cells, ratios * each_s)
-        np.add.at(self._map_too_high_s, cells, too_high * each_s)
+        for tick, (cell, duration_s) in enumerate(zip(cells, durations_s.tolist(), strict=True)):
+            self._map_s[cell] += duration_s
+            self._map_ratio_s[cell] += duration_s * ratios[tick]
+            self._map_too_high_s[cell] += duration_s * too_high[tick]
         if self._operation:
             self._operation.add(block, each_s)
 
@@ -225,6 +227,13 @@ def ratio_of(rating_a: ArrayLike, reference_a: ArrayLike) -> Floats:
     return np.where(are_same, 1.0, rating_a / np.maximum(reference_a, MIN_RATING_FOR_LOADING_A))
 
 
+def _add_at_rows(totals: Floats, rows: NDArray[Any], values: Floats) -> None:
+    """Adds each value in its own column. With one flat index, numpy is many times faster."""
+    lines = totals.shape[1]
+    cells = rows.astype(np.intp) * lines + np.arange(lines)
+    np.add.at(totals.reshape(-1), cells.ravel(), values.ravel())
+
+
 class OperationStatistics:
     def __init__(self, lines: int, alarms: AlarmStatistics) -> None:
         self._alarms = alarms
@@ -235,8 +244,7 @@ class OperationStatistics:
 
     def add(self, block: RatingsBlock, each_s: Floats) -> None:
         lines, times_s = block.lines, block.times_s
-        columns = np.broadcast_to(np.arange(each_s.shape[1]), each_s.shape)
-        np.add.at(self._regimes_s, (lines.regime, columns), each_s)
+        _add_at_rows(self._regimes_s, lines.regime, each_s)
         self._above_static_s += ((lines.current_a > lines.static_rating_a) * each_s).sum(axis=0)
         self._losses_kj += (known_or(lines.losses_kw, 0.0) * each_s).sum(axis=0)
         self._losses_known_s += (np.isfinite(lines.losses_kw) * each_s).sum(axis=0)
@@ -244,9 +252,8 @@ class OperationStatistics:
         self._loading_pct.add(times_s, lines.loading_pct)
         self._temperature_c.add(times_s, lines.conductor_temperature_c)
         known = ~np.isnan(lines.conductor_temperature_c)
-        whole_c = np.ceil(lines.conductor_temperature_c[known].clip(COLDEST_C, HOTTEST_C))
-        cells = whole_c.astype(int) - COLDEST_C, columns[known]
-        np.add.at(self._temperatures_s, cells, each_s[known])
+        whole_c = np.ceil(np.fmax(lines.conductor_temperature_c, COLDEST_C).clip(max=HOTTEST_C))
+        _add_at_rows(self._temperatures_s, whole_c - COLDEST_C, known * each_s)
         self._alarms.add(block, each_s[:, 0])
 
     def of_line(self, row: int, end_s: float) -> OperationSummary | None:
