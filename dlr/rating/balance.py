@@ -1,15 +1,54 @@
 """The heat balance of a whole fleet, whatever mix of methods rates it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from dlr.rating.fleet import Wires
 from dlr.thermal import solvers
-from dlr.thermal.arrays import Flat, Floats
+from dlr.thermal.arrays import Flat, Floats, Indices
 from dlr.thermal.balance import HeatFlows
-from dlr.thermal.method import Method, Weather
+from dlr.thermal.method import Method, Options, Span, Weather
+
+
+@dataclass(frozen=True)
+class MethodGroup:
+    """The sections that one method rates."""
+
+    method: type[Method]
+    rows: Indices | slice
+    span: Span
+    options: Options
+
+
+@dataclass(frozen=True)
+class Wires:
+    """What a heat balance needs of some sections."""
+
+    groups: Sequence[MethodGroup]
+    admissible_temperature_c: Floats
+    emergency_temperature_c: Floats
+
+    def part(self, rows: Indices) -> "Wires":
+        numbers, groups = np.arange(self.admissible_temperature_c.size), []
+        for group in self.groups:
+            if (own := np.flatnonzero(np.isin(rows, numbers[group.rows]))).size:
+                places = np.searchsorted(numbers[group.rows], rows[own])
+                span, options = group.span.take(places), group.options.take(places)
+                groups.append(MethodGroup(group.method, own, span, options))
+        limits_c = self.admissible_temperature_c[rows], self.emergency_temperature_c[rows]
+        return Wires(groups, *limits_c)
+
+    def by_method(self, method: type[Method]) -> "Wires":
+        """The same wires by one method. Those that have it already keep their options."""
+        groups = [
+            each
+            if each.method is method
+            else replace(each, method=method, options=method.options({}))
+            for each in self.groups
+        ]
+        return replace(self, groups=groups)
 
 
 class FleetBalance:

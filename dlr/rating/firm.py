@@ -12,8 +12,8 @@ import numpy as np
 
 from dlr.base.quantities import AIR_TEMPERATURE, FLAGS, WIND_SPEED
 from dlr.base.times import HOUR_S
-from dlr.rating.balance import FleetBalance
-from dlr.rating.fleet import Fleet, Wires
+from dlr.rating.balance import FleetBalance, Wires
+from dlr.rating.fleet import Fleet
 from dlr.rating.readings import MEAN, SUDDEN, StationReadings
 from dlr.rating.steady import Currents, equipment_ratings
 from dlr.rating.weather import SectionWeather

@@ -1,12 +1,12 @@
 """The configured lines as arrays, built once so that a tick needs no loop over them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dlr.rating.balance import MethodGroup, Wires
 from dlr.rating.equipment import FleetEquipment, RatingCurves
 from dlr.settings import Settings
 from dlr.settings.grid import Line, Section, Sensor
@@ -16,7 +16,7 @@ from dlr.thermal import sag
 from dlr.thermal.arrays import Floats, Indices, floats, known_or
 from dlr.thermal.conductor import Conductor
 from dlr.thermal.limits import limit_temperatures
-from dlr.thermal.method import Method, Options, Span
+from dlr.thermal.method import Span
 from dlr.thermal.methods import method_named
 from dlr.thermal.parallel import worn
 from dlr.thermal.sun import Site
@@ -51,45 +51,6 @@ class FleetSurveys:
             of_points_m = sag.margin_m(self._points, temperature_c[..., self._section_of_point])
             result_m[..., self._rows] = np.minimum.reduceat(of_points_m, self._first_point, axis=-1)
         return result_m
-
-
-@dataclass(frozen=True)
-class MethodGroup:
-    """The sections that one method rates."""
-
-    method: type[Method]
-    rows: Indices | slice
-    span: Span
-    options: Options
-
-
-@dataclass(frozen=True)
-class Wires:
-    """What a heat balance needs of some sections."""
-
-    groups: Sequence[MethodGroup]
-    admissible_temperature_c: Floats
-    emergency_temperature_c: Floats
-
-    def part(self, rows: Indices) -> "Wires":
-        numbers, groups = np.arange(self.admissible_temperature_c.size), []
-        for group in self.groups:
-            if (own := np.flatnonzero(np.isin(rows, numbers[group.rows]))).size:
-                places = np.searchsorted(numbers[group.rows], rows[own])
-                span, options = group.span.take(places), group.options.take(places)
-                groups.append(MethodGroup(group.method, own, span, options))
-        limits_c = self.admissible_temperature_c[rows], self.emergency_temperature_c[rows]
-        return Wires(groups, *limits_c)
-
-    def by_method(self, method: type[Method]) -> "Wires":
-        """The same wires by one method. Those that have it already keep their options."""
-        groups = [
-            each
-            if each.method is method
-            else replace(each, method=method, options=method.options({}))
-            for each in self.groups
-        ]
-        return replace(self, groups=groups)
 
 
 class FleetStations:

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlr.base.quantities import AIR_TEMPERATURE, FLAGS
-from dlr.rating.balance import FleetBalance
+from dlr.rating.balance import FleetBalance, Wires
 from dlr.rating.firm import NEEDED_FLAGS, following_lows
-from dlr.rating.fleet import Fleet, Wires
+from dlr.rating.fleet import Fleet
 from dlr.rating.load import Load
 from dlr.rating.readings import ConductorReadings
 from dlr.rating.state import SensorRecord

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlr.rating.balance import FleetBalance
-from dlr.rating.fleet import Fleet, Wires
+from dlr.rating.balance import FleetBalance, Wires
+from dlr.rating.fleet import Fleet
 from dlr.rating.load import Load, OverlookedLoad
 from dlr.rating.readings import EARLIER, RECENT, Readings, StationReadings
 from dlr.rating.sensors import SensorFindings, sensor_findings
