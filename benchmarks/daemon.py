@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import random
 import re
+import socket
 import statistics
 import tempfile
 import time
@@ -54,6 +55,7 @@ def publish(port, sections, rate, count, qos, loaded, began):
     client = Client(CallbackAPIVersion.VERSION2)
     client.max_inflight_messages_set(0)
     client.connect("127.0.0.1", port, keepalive=0)
+    client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each batch waits
     began.set()
     chance, began_s, sent = random.Random(1), time.monotonic(), 0
     while sent < count:

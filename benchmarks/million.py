@@ -1,9 +1,10 @@
-"""A million sections as ten shards, one broker and one database, all on this machine (Linux).
+"""A million sections as ten shards on one broker, all on this machine (Linux).
 
-python -m benchmarks.million [--interval 20] [--ticks 4] [--sections 1000000] [--shards 10]
+python -m benchmarks.million [--interval 20] [--influxdb] [--sections 1000000] [--shards 10]
 
-Every station and line reports once an interval, and one line in fifty is overloaded. The exit
-status is 1 unless each tick is on MQTT and in InfluxDB before the next, with no reading lost.
+Every station and line reports once an interval, and one line in fifty is overloaded. Each
+line's point and its limiting section's go to a file, or to an InfluxDB on the same cores. The exit
+status is 1 unless each tick is on MQTT and stored before the next, with no reading lost.
 """
 
 import argparse
@@ -65,15 +66,15 @@ def poll(condition, until_s):
 
 
 class Run:
-    def __init__(self, arguments, folder, mosquitto, influxdb):
+    def __init__(self, arguments, folder, mosquitto, influxdb=None):
         self.sections, self.interval_s = arguments.sections, arguments.interval
         self.lines = self.sections // SECTIONS_PER_LINE
         self.mosquitto, self.influxdb = mosquitto, influxdb
-        self.failures = []
+        self.state_dir, self.failures = folder / "state", []
         keys = fleet_keys(folder, self.sections) | {
             "interval_s": self.interval_s,
             "mqtt": {"url": mosquitto.url},
-            "influxdb": influxdb.settings,
+            "influxdb": influxdb and influxdb.settings,
             "output": {"sections": "limiting"},
         }
         (config := folder / "dlr.yaml").write_text(yaml.safe_dump(keys))
@@ -133,7 +134,7 @@ class Run:
         return {
             "shards": sum(processor_s(shard.process.pid) for shard in self.shards),
             "Mosquitto": processor_s(self.mosquitto.pid),
-            "InfluxDB": processor_s(self.influxdb.pid),
+            "InfluxDB": processor_s(self.influxdb.pid) if self.influxdb else 0.0,
             "sender": os.times().children_user + os.times().children_system,
         }
 
@@ -161,7 +162,7 @@ class Run:
         delays_s = [own[each] for own in by_shard for each in ticks_s if each in own]
         skipped = ticks * len(self.shards) - len(delays_s)
         self.report(f"ticks of shards: {len(delays_s)}, {skipped} skipped", not skipped)
-        for place, late_s in (("on MQTT", delays_s or [math.inf]), ("in InfluxDB", stored_s)):
+        for place, late_s in (("on MQTT", delays_s or [math.inf]), ("stored", stored_s)):
             after = f"{max(late_s):.1f} s at most" if max(late_s) < math.inf else "over an interval"
             self.report(f"a tick is {place} after {after}", max(late_s) < interval_s)
         return ticks_s
@@ -188,15 +189,29 @@ class Run:
             self.report(f"reload {number} of one shard: {took_s:.1f} s, peak {peak_mb:.0f} MB")
 
     def report_stored(self, ticks_s):
+        stored, good = (self.in_influxdb if self.influxdb else self.in_files)(ticks_s)
+        due = self.lines * len(ticks_s)
+        self.report(f"points stored: {stored} of {2 * due}", stored == 2 * due)
+        self.report(f"lines that are good: {good / due:.2%}", good == due)
+
+    def in_influxdb(self, ticks_s):
+        """The points of these ticks, and the lines' that are good."""
+
         def count(measurement, condition="true"):
             span = f"time >= {ticks_s[0]}s AND time <= {ticks_s[-1]}s"
             query = f"SELECT count(quality) FROM {measurement} WHERE {span} AND {condition}"
             return sum(row["count"] for row in self.influxdb.query(query))
 
-        due, stored = self.lines * len(ticks_s), count("line") + count("section")
-        self.report(f"points stored: {stored} of {2 * due}", stored == 2 * due)
-        good = count("line", "quality = 'good'")
-        self.report(f"lines that are good: {good / due:.2%}", good == due)
+        return count("line") + count("section"), count("line", "quality = 'good'")
+
+    def in_files(self, ticks_s):
+        stamps, stored, good = tuple(b" %d" % each for each in ticks_s), 0, 0
+        for file in self.state_dir.glob("*/points.lp*"):
+            for point in file.read_bytes().splitlines():
+                if point.startswith((b"line,", b"section,")) and point.endswith(stamps):
+                    stored += 1
+                    good += point.startswith(b"line,") and b'quality="good"' in point
+        return stored, good
 
 
 def main():
@@ -205,6 +220,7 @@ def main():
     )
     parser.add_argument("--interval", type=int, default=20, help="seconds between ticks")
     parser.add_argument("--ticks", type=int, default=4, help="how many are measured")
+    parser.add_argument("--influxdb", action="store_true", help="write to it, and not to files")
     parser.add_argument("--sections", type=int, default=1_000_000)
     parser.add_argument("--shards", type=int, default=10)
     arguments = parser.parse_args()
@@ -212,8 +228,8 @@ def main():
         parser.error(f"--interval: expected 1 to {MAX_INTERVAL_S}")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        servers = [stack.enter_context(kind(folder)) for kind in (Mosquitto, InfluxDb)]
-        run = Run(arguments, folder, *servers)
+        servers = [Mosquitto, InfluxDb] if arguments.influxdb else [Mosquitto]
+        run = Run(arguments, folder, *(stack.enter_context(kind(folder)) for kind in servers))
         run.start(stack)
         ticks_s = run.measure(arguments.ticks)
         run.report_shards()

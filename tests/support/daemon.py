@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import ssl
 import subprocess
 import sys
 
@@ -12,6 +13,9 @@ import yaml
 from tests.support.grids import grid
 from tests.support.servers import free_port
 from tests.support.waiting import wait_until
+
+NO_AUTHORITIES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+"""Plain HTTP needs none, and loading the usual ones costs more than a request."""
 
 
 class Daemon:
@@ -65,7 +69,9 @@ class Daemon:
         def attempt():
             assert self.process.poll() is None, self.log
             try:
-                return httpx.get(self.url + path, trust_env=False, timeout=30)
+                return httpx.get(
+                    self.url + path, trust_env=False, timeout=30, verify=NO_AUTHORITIES
+                )
             except httpx.TransportError:
                 return None
 
