@@ -1,13 +1,10 @@
 """Arrays whose first axis is time: a block of ticks, computed at once."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 import numpy as np
 
-from dlr.thermal.arrays import Bools, Floats, Rows
-
-RecordT = TypeVar("RecordT", bound=Rows)
+from dlr.thermal.arrays import Bools, Floats, RecordT
 
 
 def latest(known: Bools, values: Floats, before: Floats) -> Floats:

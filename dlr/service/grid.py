@@ -138,7 +138,7 @@ class StateKeeper:
     def __init__(self, grids: RunningGrid) -> None:
         grid, folder = grids.current, grids.current.settings.state_dir
         self._grids, self._file = grids, StateFile(folder)
-        self.latest: Snapshot | None = None
+        self._has_ticked = False
         if saved := self._file.read():
             grid.restore(saved, time.time())
         elif self._file.problem or (folder / JOURNAL_FILE).exists():
@@ -153,7 +153,7 @@ class StateKeeper:
 
     def close(self) -> None:
         """Saves the readings that came after the last tick."""
-        if self.latest:
+        if self._has_ticked:
             self._file.write(self._grids.current.saved())
 
     def encode(self, snapshot: Snapshot) -> Snapshot:
@@ -161,5 +161,5 @@ class StateKeeper:
 
     def send(self, encoded: Snapshot, alarms: Sequence[Alarm]) -> None:
         self._file.write(self._grids.current.saved())
-        self.latest = encoded
+        self._has_ticked = True
         logger.debug("Stored the tick of %s", iso_time(encoded.ratings.time_s))
